@@ -1,0 +1,1 @@
+"""Adaptive isogeometric analysis of Kirchhoff plates and Kirchhoff-Love shells."""

@@ -1,0 +1,76 @@
+"""What the adaptive loop hands out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from hbkl.arrays import Bools, Floats, Ints
+from hbkl.solver.reactions import Reactions
+from hbkl.solver.solution import Fields, Solution
+
+Point = tuple[float, float, float]
+Status = Literal["converged", "max_iterations", "max_dofs", "rounding", "memory"]
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The largest von Mises stress of one iteration."""
+
+    value: float
+    position: Point
+    level: int  # of the element that has it
+    size: float  # of that element
+
+
+@dataclass(frozen=True)
+class Singularity:
+    """A place where the stress has no finite limit."""
+
+    position: Point
+    cause: str  # such as "point load"
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorBar:
+    """Errors of the last iteration as measured in richer spaces, safety margin included."""
+
+    relative_error: float  # in the energy norm
+    probes: Mapping[str, Floats]  # (3,): absolute error of each displacement component
+    goal: float | None  # relative error of the goal's value
+
+
+@dataclass(frozen=True, eq=False)
+class Iteration:
+    index: int
+    solution: Solution
+    energy: float
+    eta: float
+    error: float | None  # the true error, where an exact or a reference solution is given
+    indicators: Floats  # (elements,): their squares sum to eta^2
+    marked: Bools  # (elements,)
+    probes: Mapping[str, Fields]  # one point each, without the leading axes
+    goal: float | None  # the goal's value
+    reactions: Reactions
+    peak: Peak
+    seconds: Mapping[str, float]  # assemble, solve, estimate, refine
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    status: Status
+    reason: str  # why the loop stopped, as a sentence
+    satisfied: bool  # false if a tolerance was asked for and not confirmed
+    error_bar: ErrorBar | None  # with a tolerance, a goal or the two-level estimator
+    peak: Peak | None  # None where the largest stress is a singularity's
+    singularities: tuple[Singularity, ...]
+    singular_probes: tuple[str, ...]  # probes whose stress is no result
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Restart:
+    """Where a run takes up again: iteration `index` is computed anew, on its stored mesh."""
+
+    index: int
+    cells: Ints  # as `Space.cells`
+    peaks: tuple[Peak, ...]  # of the iterations before it

@@ -1,0 +1,1 @@
+"""NURBS patches, shapes, joints and file readers."""

@@ -1,0 +1,1 @@
+"""The thin-shell model: strains, the section law, loads and supports."""

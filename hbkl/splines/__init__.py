@@ -1,0 +1,1 @@
+"""B-splines, the hierarchical mesh and its basis."""
