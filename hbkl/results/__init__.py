@@ -1,0 +1,1 @@
+"""Result files: history.h5, VTU, the summary and the report."""
