@@ -1,0 +1,61 @@
+"""Geometry from the files of other programs."""
+
+from importlib import import_module
+from pathlib import Path
+
+from hbkl.errors import InputError
+from hbkl.geometry.readers.contents import Face, GeometryFile
+
+__all__ = ["FORMATS", "Face", "GeometryFile", "read_geometry"]
+
+# Suffix: the module of this package that reads it.
+FORMATS = {
+    ".txt": "geopdes",
+    ".xml": "gismo",
+    ".json": "geomdl",
+    ".step": "step",
+    ".stp": "step",
+    ".iges": "iges",
+    ".igs": "iges",
+    ".3dm": "rhino",
+}
+MAX_BYTES = 500_000_000
+_CAD_LIBRARIES = ("OCP", "rhino3dm")
+
+
+def read_geometry(path: str | Path) -> GeometryFile:
+    """Read a file by its suffix. `.take(indices)` gives patches, `.notes` what to tell the user.
+
+    Raises an InputError that starts with the path if the file holds no surface at all.
+    """
+    try:
+        return _read(Path(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _read(path: Path) -> GeometryFile:
+    if not path.is_file():
+        raise InputError("is not a file" if path.exists() else "no such file")
+    suffix, size = path.suffix.lower(), path.stat().st_size
+    if suffix not in FORMATS:
+        raise InputError(f"unknown kind of geometry file; the known ones are {' '.join(FORMATS)}")
+    if size == 0:
+        raise InputError("the file is empty")
+    if size > MAX_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    try:
+        reader = import_module(f"{__name__}.{FORMATS[suffix]}")
+    except ImportError as error:
+        if isinstance(error, ModuleNotFoundError) and (
+            str(error.name).partition(".")[0] in _CAD_LIBRARIES
+        ):
+            raise InputError(f"{suffix} files need the extra: pip install 'hbkl[cad]'") from None
+        raise InputError(f"the library that reads {suffix} files does not load: {error}") from None
+    contents: GeometryFile = reader.read(path)
+    if not contents.faces:
+        found = ", ".join(f"{count} x {kind}" for kind, count in contents.skipped.items())
+        raise InputError("the file holds no surface" + (f", only {found}" if found else ""))
+    return contents

@@ -1,0 +1,82 @@
+"""What a geometry file holds."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from hbkl.errors import InputError
+from hbkl.geometry.nurbs import Patch
+
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Face:
+    """A surface of a file: a patch, or the reason why it cannot be analysed."""
+
+    label: str  # what the file calls it; may be empty
+    patch: Patch | None
+    refusal: str = ""
+
+    @classmethod
+    def attempt(cls, label: str, convert: Callable[[], Patch]) -> "Face":
+        """One bad face leaves the others usable, and keeps its place in their order."""
+        label = printable(label)
+        try:
+            return cls(label, convert())
+        except InputError as error:
+            return cls(label, None, str(error))
+
+    def title(self, index: int) -> str:
+        return f"patch {index} ({self.label})" if self.label else f"patch {index}"
+
+
+@dataclass(frozen=True)
+class GeometryFile:
+    faces: tuple[Face, ...]  # in the file's order, refused ones included
+    unit: str | None = None  # of length, where the file states one; coordinates stay in it
+    skipped: Mapping[str, int] = field(default_factory=dict)  # kind of entity: how many
+    solids: int = 0  # how many solids the faces are the skin of
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def usable(self) -> list[int]:
+        return [k for k, face in enumerate(self.faces) if face.patch is not None]
+
+    @property
+    def notes(self) -> list[str]:
+        """What whoever uses the file should be told."""
+        notes = [f"lengths are in {self.unit}, as in the file"] if self.unit else []
+        if self.solids:
+            solids = "a solid" if self.solids == 1 else f"{self.solids} solids"
+            notes.append(f"the file holds the skin of {solids}, not a mid-surface")
+        if self.skipped:
+            kinds = ", ".join(f"{count} x {kind}" for kind, count in self.skipped.items())
+            notes.append(f"skipped: {kinds}")
+        return [*notes, *self.remarks]
+
+    def take(self, indices: Sequence[int] | None = None) -> list[Patch]:
+        """The chosen patches (default: all), or an InputError that names the refused ones."""
+        chosen = range(len(self.faces)) if indices is None else indices
+        for k in chosen:
+            if not 0 <= k < len(self.faces):
+                raise InputError(
+                    f"there is no patch {k}: the file has patches 0 to {len(self.faces) - 1}"
+                )
+        refused = [k for k in chosen if self.faces[k].patch is None]
+        if not refused:
+            return [patch for k in chosen if (patch := self.faces[k].patch) is not None]
+        lines = [f"{self.faces[k].title(k)}: {self.faces[k].refusal}" for k in refused]
+        if len(lines) > _MOST_LISTED:
+            lines[_MOST_LISTED:] = [f"and {len(lines) - _MOST_LISTED} more"]
+        if 0 < len(self.usable) <= 40:
+            lines.append(f"the others can be taken with `patches: {self.usable}`")
+        elif self.usable:
+            lines.append("the others can be taken with `patches`; `hbkl geometry` lists them")
+        heading = f"{len(refused)} of {len(chosen)} patches cannot be analysed:"
+        raise InputError("\n  ".join([heading, *lines]))
+
+
+def printable(text: str, limit: int = 60) -> str:
+    """A file's own words, made safe for a terminal and short enough for a message."""
+    clean = "".join(c if c.isprintable() else " " for c in text[: limit + 1]).strip()
+    return clean if len(text) <= limit else clean[: limit - 3] + "..."
