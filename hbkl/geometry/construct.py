@@ -41,7 +41,7 @@ def make_patch(
     knots_v, net = clamp(int(degree[1]), knots[1], net.swapaxes(0, 1), "v")
     net = net.swapaxes(0, 1)
     if not np.ptp(net[..., :3], axis=(0, 1)).any():
-        raise InputError("all control points are the same point")
+        raise InputError("the surface has no area: all its control points are the same")
     return Patch(
         (int(degree[0]), int(degree[1])),
         (knots_u, knots_v),

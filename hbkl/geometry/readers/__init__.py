@@ -1,9 +1,11 @@
 """Geometry from the files of other programs."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from hbkl.errors import InputError
+from hbkl.geometry.readers.apart import read_apart
 from hbkl.geometry.readers.contents import Face, GeometryFile
 
 __all__ = ["FORMATS", "Face", "GeometryFile", "read_geometry"]
@@ -20,7 +22,7 @@ FORMATS = {
     ".3dm": "rhino",
 }
 MAX_BYTES = 500_000_000
-_CAD_LIBRARIES = ("OCP", "rhino3dm")
+_CAD_LIBRARIES = {"step": "OCP", "iges": "OCP", "rhino": "rhino3dm"}
 
 
 def read_geometry(path: str | Path) -> GeometryFile:
@@ -46,16 +48,21 @@ def _read(path: Path) -> GeometryFile:
         raise InputError("the file is empty")
     if size > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
-    try:
-        reader = import_module(f"{__name__}.{FORMATS[suffix]}")
-    except ImportError as error:
-        if isinstance(error, ModuleNotFoundError) and (
-            str(error.name).partition(".")[0] in _CAD_LIBRARIES
-        ):
-            raise InputError(f"{suffix} files need the extra: pip install 'hbkl[cad]'") from None
-        raise InputError(f"the library that reads {suffix} files does not load: {error}") from None
-    contents: GeometryFile = reader.read(path)
+    module = f"{__name__}.{FORMATS[suffix]}"
+    library = _CAD_LIBRARIES.get(FORMATS[suffix])
+    if library and not _installed(library):
+        raise InputError(f"{suffix} files need the extra `cad`: pip install 'hbkl[cad]'")
+    contents: GeometryFile = (
+        read_apart(module, path) if library else import_module(module).read(path)
+    )
     if not contents.faces:
         found = ", ".join(f"{count} x {kind}" for kind, count in contents.skipped.items())
         raise InputError("the file holds no surface" + (f", only {found}" if found else ""))
     return contents
+
+
+def _installed(library: str) -> bool:
+    try:
+        return find_spec(library) is not None
+    except ImportError:
+        return False

@@ -2,11 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import isclose
 
 from hbkl.errors import InputError
+from hbkl.geometry.area import area
 from hbkl.geometry.nurbs import Patch
 
 _MOST_LISTED = 8
+_UNITS = {
+    "um": 1e-3,
+    "mm": 1,
+    "cm": 10,
+    "dm": 100,
+    "m": 1e3,
+    "km": 1e6,
+    "inch": 25.4,
+    "foot": 304.8,
+}
 
 
 @dataclass(frozen=True)
@@ -22,9 +34,12 @@ class Face:
         """One bad face leaves the others usable, and keeps its place in their order."""
         label = printable(label)
         try:
-            return cls(label, convert())
+            patch = convert()
         except InputError as error:
             return cls(label, None, str(error))
+        if area(patch, 3) <= 1e-12 * patch.size**2:
+            return cls(label, None, "it has no area: it collapses to a curve")
+        return cls(label, patch)
 
     def title(self, index: int) -> str:
         return f"patch {index} ({self.label})" if self.label else f"patch {index}"
@@ -45,10 +60,12 @@ class GeometryFile:
     @property
     def notes(self) -> list[str]:
         """What whoever uses the file should be told."""
-        notes = [f"lengths are in {self.unit}, as in the file"] if self.unit else []
+        notes = [f"unit of length: {self.unit}, kept as in the file"] if self.unit else []
         if self.solids:
             solids = "a solid" if self.solids == 1 else f"{self.solids} solids"
-            notes.append(f"the file holds the skin of {solids}, not a mid-surface")
+            notes.append(
+                f"the faces are the skin of {solids}, but a shell is given by its mid-surface"
+            )
         if self.skipped:
             kinds = ", ".join(f"{count} x {kind}" for kind, count in self.skipped.items())
             notes.append(f"skipped: {kinds}")
@@ -80,3 +97,8 @@ def printable(text: str, limit: int = 60) -> str:
     """A file's own words, made safe for a terminal and short enough for a message."""
     clean = "".join(c if c.isprintable() else " " for c in text[: limit + 1]).strip()
     return clean if len(text) <= limit else clean[: limit - 3] + "..."
+
+
+def unit_name(millimetres: float) -> str:
+    known = (name for name, size in _UNITS.items() if isclose(size, millimetres, rel_tol=1e-6))
+    return next(known, f"{millimetres:g} mm")

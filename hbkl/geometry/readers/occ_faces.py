@@ -1,0 +1,145 @@
+"""From a face of Open CASCADE to an exact patch."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from OCP import Geom
+from OCP.BRep import BRep_Tool
+from OCP.BRepAdaptor import BRepAdaptor_Curve2d
+from OCP.BRepTools import BRepTools
+from OCP.GeomConvert import GeomConvert
+from OCP.GeomLib import GeomLib_IsPlanarSurface
+from OCP.TopAbs import TopAbs_EDGE, TopAbs_FORWARD, TopAbs_REVERSED, TopAbs_SHAPE, TopAbs_WIRE
+from OCP.TopExp import TopExp_Explorer
+from OCP.TopoDS import TopoDS
+
+from hbkl.arrays import Floats
+from hbkl.errors import InputError
+from hbkl.geometry.construct import check_size, flipped, make_patch
+from hbkl.geometry.nurbs import Patch
+from hbkl.geometry.readers.trims import (
+    EDGE_SAMPLES,
+    HOLED,
+    TRIMMED,
+    flat_quad,
+    parameter_box,
+    trim_tolerance,
+)
+
+
+def parts(shape: Any, kind: Any, outside: Any = TopAbs_SHAPE) -> Iterator[Any]:
+    """The sub-shapes of a kind, placed, leaving out those inside shapes of the kind `outside`."""
+    explorer = TopExp_Explorer(shape, kind, outside)
+    while explorer.More():
+        yield explorer.Current()
+        explorer.Next()
+
+
+def is_unbounded(face: Any) -> bool:
+    return bool(np.abs(BRepTools.UVBounds_s(face)).max() > 1e50)
+
+
+def face_patch(face: Any) -> Patch:
+    """The face where its assembly puts it and with its own normal, or an InputError."""
+    try:
+        patch = _patch(TopoDS.Face(face.Oriented(TopAbs_FORWARD)))
+    except InputError:
+        raise
+    except Exception as error:  # Open CASCADE's exceptions share no base class in Python
+        raise InputError(f"Open CASCADE cannot convert it ({type(error).__name__})") from None
+    return flipped(patch) if face.Orientation() == TopAbs_REVERSED else patch
+
+
+def _patch(face: Any) -> Patch:
+    surface = _basis(BRep_Tool.Surface_s(face))
+    loops = [edges for wire in parts(face, TopAbs_WIRE) if (edges := _bounding_edges(wire))]
+    if len(loops) > 1:
+        raise InputError(HOLED)
+    if not loops:
+        return _nurbs(surface, np.reshape(BRepTools.UVBounds_s(face), (2, 2)))
+
+    def position(uv: Floats) -> Floats:
+        return np.array([surface.Value(u, v).Coord() for u, v in uv.tolist()])
+
+    edges = [_parameters(edge, face) for edge in loops[0]]
+    outline = [position(edge) for edge in edges]
+    size = float(np.linalg.norm(np.ptp(np.concatenate(outline), axis=0)))
+    tolerance = trim_tolerance(size, 2 * max(BRep_Tool.Tolerance_s(edge) for edge in loops[0]))
+    box = parameter_box(edges, position, _breaks(surface), tolerance)
+    if box is not None:
+        return _nurbs(surface, box)
+    if GeomLib_IsPlanarSurface(surface, 1e-7 * size).IsPlanar():
+        middle = np.concatenate(edges).mean(axis=0)
+        normal = np.cross(*(surface.DN(*middle, k, 1 - k).Coord() for k in (1, 0)))
+        if patch := flat_quad(outline, normal / np.linalg.norm(normal), tolerance):
+            return patch
+    raise InputError(TRIMMED)
+
+
+def _basis(surface: Any) -> Any:
+    """The surface without wrappers. Its parameters stay the same."""
+    while isinstance(surface, Geom.Geom_RectangularTrimmedSurface):
+        surface = surface.BasisSurface()
+    if isinstance(surface, Geom.Geom_OffsetSurface):
+        if surface.Surface() is None:
+            raise InputError("it is an offset of a free-form surface, which no NURBS gives exactly")
+        return _basis(surface.Surface())
+    return surface
+
+
+def _bounding_edges(wire: Any) -> list[Any]:
+    bounding = (TopAbs_FORWARD, TopAbs_REVERSED)
+    return [TopoDS.Edge(e) for e in parts(wire, TopAbs_EDGE) if e.Orientation() in bounding]
+
+
+def _parameters(edge: Any, face: Any) -> Floats:
+    curve = BRepAdaptor_Curve2d(edge, face)
+    count = EDGE_SAMPLES
+    if "BSpline" in curve.GetType().name:
+        count = max(count, 4 * curve.NbPoles())
+    along = np.linspace(curve.FirstParameter(), curve.LastParameter(), count)
+    return np.array([curve.Value(t).Coord() for t in along.tolist()])
+
+
+def _breaks(surface: Any) -> list[Floats]:
+    """The parameter lines that a side of the face is likely to be meant to lie on."""
+    if isinstance(surface, Geom.Geom_BSplineSurface):
+        return [np.unique(knots) for knots in _knots(surface)]
+    return [ends[np.abs(ends) < 1e50] for ends in np.reshape(surface.Bounds(), (2, 2))]
+
+
+def _knots(spline: Any) -> list[list[float]]:
+    return [list(spline.UKnotSequence()), list(spline.VKnotSequence())]
+
+
+def _nurbs(surface: Any, box: Floats) -> Patch:
+    limits = np.reshape(surface.Bounds(), (2, 2))
+    for k, periodic in enumerate((surface.IsUPeriodic(), surface.IsVPeriodic())):
+        period = limits[k, 1] - limits[k, 0]
+        if periodic and box[k, 1] - box[k, 0] > (1 - 1e-6) * period:
+            box[k, 1] = box[k, 0] + period
+        elif not periodic:
+            inside = box[k].clip(*limits[k])
+            if np.abs(inside - box[k]).max() > 1e-3 * (box[k, 1] - box[k, 0]):
+                raise InputError("its outline runs beyond the ends of its surface")
+            box[k] = inside
+    if isinstance(surface, Geom.Geom_BSplineSurface) and (box == limits).all():
+        spline = surface.Copy()
+    else:
+        part = Geom.Geom_RectangularTrimmedSurface(surface, *box.ravel().tolist(), True, True)
+        spline = GeomConvert.SurfaceToBSplineSurface_s(part)
+    if spline.IsUPeriodic():
+        spline.SetUNotPeriodic()
+    if spline.IsVPeriodic():
+        spline.SetVNotPeriodic()
+    degree = spline.UDegree(), spline.VDegree()
+    check_size(degree, (spline.NbUPoles(), spline.NbVPoles()))
+    rows, columns = range(1, spline.NbUPoles() + 1), range(1, spline.NbVPoles() + 1)
+    points = [[spline.Pole(i, j).Coord() for j in columns] for i in rows]
+    weights = [[spline.Weight(i, j) for j in columns] for i in rows]
+    patch = make_patch(degree, _knots(spline), points, weights)
+    corners = [[surface.Value(u, v).Coord() for v in box[1]] for u in box[0]]
+    if np.abs(patch.points[[0, -1]][:, [0, -1]] - corners).max() > 1e-5 * patch.size:
+        raise InputError("Open CASCADE does not convert it to a NURBS of the same shape")
+    return patch

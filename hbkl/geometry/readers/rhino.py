@@ -1,0 +1,138 @@
+"""Rhino's .3dm files, through rhino3dm."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rhino3dm
+
+from hbkl.arrays import Floats
+from hbkl.errors import InputError
+from hbkl.geometry.construct import check_size, flipped, make_patch, transformed
+from hbkl.geometry.nurbs import Patch
+from hbkl.geometry.readers.contents import Face, GeometryFile
+from hbkl.geometry.readers.rhino_trims import trimmed
+from hbkl.geometry.readers.trims import EDGE_SAMPLES, HOLED, trim_tolerance
+
+_UNITS = {
+    "Microns": "um",
+    "Millimeters": "mm",
+    "Centimeters": "cm",
+    "Decimeters": "dm",
+    "Meters": "m",
+    "Kilometers": "km",
+    "Inches": "inch",
+    "Feet": "foot",
+    "None": None,
+    "Unset": None,
+}
+_MAX_NESTING = 32
+_MAX_OBJECTS = 100_000  # blocks within blocks multiply
+
+
+def read(path: Path) -> GeometryFile:
+    model = _load(path)
+    faces: list[Face] = []
+    skipped: Counter[str] = Counter()
+    solids = hidden = 0
+    hidden_layers = {layer.Index for layer in model.Layers if not layer.Visible}
+    tolerance = model.Settings.ModelAbsoluteTolerance
+    top = [item for item in model.Objects if not item.Attributes.IsInstanceDefinitionObject]
+    for count, (item, placement) in enumerate(_placed(model, top, np.eye(4), 0)):
+        if count == _MAX_OBJECTS:
+            raise InputError(f"the file has more than the limit of {_MAX_OBJECTS:,} objects")
+        shape, attributes, before = item.Geometry, item.Attributes, len(faces)
+        if isinstance(shape, rhino3dm.Extrusion):
+            shape = shape.ToBrep(True)
+        if isinstance(shape, rhino3dm.Brep):
+            solids += shape.IsSolid
+            makers = [partial(_face, shape, k, tolerance) for k in range(len(shape.Faces))]
+        elif isinstance(shape, rhino3dm.Surface):
+            makers = [partial(_surface, shape)]
+        else:
+            skipped[_kind(shape)] += 1
+            continue
+        faces += [Face.attempt(attributes.Name or "", partial(_put, m, placement)) for m in makers]
+        if not attributes.Visible or attributes.LayerIndex in hidden_layers:
+            hidden += len(faces) - before
+    unit = model.Settings.ModelUnitSystem.name
+    remarks = (f"{hidden} of the patches are hidden in Rhino, and read too",) if hidden else ()
+    return GeometryFile(tuple(faces), _UNITS.get(unit, unit.lower()), skipped, solids, remarks)
+
+
+def _load(path: Path) -> Any:
+    data = path.read_bytes()
+    if b"3D Geometry File Format" not in data[:1024]:
+        raise InputError("not a Rhino file")
+    model = rhino3dm.File3dm.FromByteArray(data)
+    if model is None:
+        raise InputError("the file is damaged, cut short, or newer than the installed rhino3dm")
+    return model
+
+
+def _placed(model: Any, items: Any, placement: Floats, depth: int) -> Iterator[tuple[Any, Floats]]:
+    """The objects, with each block replaced by its members, and their 4 x 4 placements."""
+    if depth > _MAX_NESTING:
+        raise InputError(f"blocks are nested more than {_MAX_NESTING} deep")
+    for item in items:
+        shape = item.Geometry
+        if not isinstance(shape, rhino3dm.InstanceReference):
+            yield item, placement
+            continue
+        block = model.InstanceDefinitions.FindId(shape.ParentIdefId)
+        members = [model.Objects.FindId(key) for key in block.GetObjectIds()] if block else []
+        if not members or None in members:
+            yield item, placement
+        matrix = np.array([[getattr(shape.Xform, f"M{i}{j}") for j in range(4)] for i in range(4)])
+        yield from _placed(model, filter(None, members), placement @ matrix, depth + 1)
+
+
+def _kind(shape: Any) -> str:
+    if isinstance(shape, rhino3dm.InstanceReference):
+        return "block whose members are not in the file"
+    if isinstance(shape, rhino3dm.Curve):
+        return "curve"
+    return "unreadable object" if shape is None else type(shape).__name__.lower()
+
+
+def _put(make: partial[Patch], placement: Floats) -> Patch:
+    patch = transformed(make(), 1, placement[:3, :3], placement[:3, 3])
+    # A mirror would turn a_u x a_v to the other side of the face.
+    return flipped(patch) if np.linalg.det(placement[:3, :3]) < 0 else patch
+
+
+def _face(brep: Any, index: int, tolerance: float) -> Patch:
+    face = brep.Faces[index]
+    patch = _surface(face.UnderlyingSurface())
+    if not face.DuplicateFace(False).IsSurface:
+        loops = [loop for loop in face.Loops if loop.LoopType.name in ("Outer", "Inner")]
+        if len(loops) != 1:
+            raise InputError(HOLED)
+        trims = [trim for trim in loops[0].Trims if trim.EdgeIndex >= 0]  # poles have no edge
+        outline = [_points(brep.Edges[t.EdgeIndex])[:: -1 if t.IsReversed else 1] for t in trims]
+        size = float(np.linalg.norm(np.ptp(np.concatenate(outline), axis=0)))
+        patch = trimmed(patch, outline, trim_tolerance(size, tolerance))
+    return flipped(patch) if face.OrientationIsReversed else patch
+
+
+def _points(edge: Any) -> Floats:
+    along = np.linspace(edge.Domain.T0, edge.Domain.T1, max(EDGE_SAMPLES, 4 * edge.SpanCount))
+    return np.array([(p.X, p.Y, p.Z) for p in map(edge.PointAt, along.tolist())])
+
+
+def _surface(surface: Any) -> Patch:
+    spline = surface.ToNurbsSurface() if surface else None
+    if spline is None:
+        raise InputError("rhino3dm cannot convert it to a NURBS")
+    degree, net = (spline.OrderU - 1, spline.OrderV - 1), spline.Points
+    check_size(degree, (net.CountU, net.CountV))
+    rows = [[net.GetControlPoint(i, j) for j in range(net.CountV)] for i in range(net.CountU)]
+    points = np.array([[(p.X, p.Y, p.Z, p.W) for p in row] for row in rows])
+    weights = points[..., 3:]
+    # Rhino leaves out the first and the last knot, which have no effect.
+    knots = [np.pad(list(t), 1, mode="edge") for t in (spline.KnotsU, spline.KnotsV)]
+    cartesian = points[..., :3] / np.where(weights == 0, 1, weights)
+    return make_patch(degree, knots, cartesian, weights[..., 0])
