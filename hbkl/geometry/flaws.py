@@ -1,0 +1,152 @@
+"""Geometry that looks joined, or looks like one sheet, and is not."""
+
+import numpy as np
+
+from hbkl.arrays import Floats, Ints
+from hbkl.errors import point_text
+from hbkl.geometry.joints import free_ranges
+from hbkl.geometry.nurbs import SIDES
+from hbkl.geometry.pieces import NEAR_MISS
+from hbkl.geometry.projection import side_parameters
+from hbkl.geometry.structure import Structure
+from hbkl.geometry.survey import Survey
+from hbkl.geometry.tiles import GRAZING, Feet
+
+SHOWN = 5
+
+
+def joint_warnings(structure: Structure) -> list[str]:
+    """Patches without area, near misses, unjoined crossings and overlaps; a few of each."""
+    present = {piece.patch for piece in structure.pieces}
+    found = {
+        "patches without area": [
+            f"patch {name} has no area and is left out"
+            for k, name in enumerate(structure.names)
+            if k not in present
+        ]
+    }
+    if len(structure.pieces) > 1:
+        found["narrow gaps"] = _near_misses(structure)
+        found["crossings"] = _crossings(structure)
+        found["overlaps"] = _overlaps(structure)
+    warnings = []
+    for kind, messages in found.items():
+        warnings += messages[:SHOWN]
+        if len(messages) > SHOWN:
+            warnings[-1] += f" (and {len(messages) - SHOWN} more {kind})"
+    return warnings
+
+
+def _near_misses(structure: Structure) -> list[str]:
+    survey, tolerance, free = Survey.of(structure), structure.tolerance, free_ranges(structure)
+    if not free:
+        return []
+    count = 16
+    piece = np.array([edge.piece for edge, _ in free])
+    uv = [side_parameters(e.side, np.linspace(*t, 2 * count + 1)[1::2]) for e, t in free]
+    points = survey.atlas.points(piece, np.array(uv))
+    spacing = np.linalg.norm(np.diff(points, axis=1), axis=2).mean(axis=1)
+    points, own = points.reshape(-1, 3), piece.repeat(count)
+    feet = survey.faces.feet(points, NEAR_MISS * tolerance)
+    # Nearness means nothing within a few gaps of a corner, nor across a narrow piece's own width.
+    missed = (feet.distance > tolerance) & (feet.distance < spacing[feet.point // count] / 2)
+    feet = Feet(*(column[missed] for column in feet))
+    landed = survey.atlas.points(feet.region, feet.uv)
+    across = survey.faces.feet(landed, tolerance, own[feet.point]).point
+    feet = Feet(*(np.delete(column, across, axis=0) for column in feet))
+    patch = _patches(structure)[feet.region]
+    near = set(zip(feet.point.tolist(), patch.tolist(), strict=True))
+    messages: dict[frozenset[int], str] = {}
+    for row in np.argsort(-feet.distance):
+        k, other = int(feet.point[row]), int(patch[row])
+        if any((n, other) in near and n // count == k // count for n in (k - 1, k + 1)):
+            edge, mine = free[k // count][0], structure.pieces[own[k]].patch
+            target = "itself" if other == mine else f"patch {structure.names[other]}"
+            messages.setdefault(
+                frozenset((mine, other)),
+                f"side {SIDES[edge.side]} of patch {structure.names[mine]} misses {target} by "
+                f"{feet.distance[row]:.2g} at {point_text(points[k])} and stays free; "
+                f"the joint tolerance is {tolerance:.2g}",
+            )
+    return [messages[pair] for pair in sorted(messages, key=sorted)]
+
+
+def _crossings(structure: Structure) -> list[str]:
+    """From each point where a side meets another piece, follow the two surfaces' common curve."""
+    survey, tolerance = Survey.of(structure), structure.tolerance
+    hits = survey.piercings
+    pair = np.stack([survey.sides.surfaces[hits.line], hits.region], axis=1)
+    uv = np.stack([hits.line_uv, hits.region_uv], axis=1)
+    points, normals = _tangent_planes(survey, pair, uv)
+    heading = _unit(np.cross(normals[:, 0], normals[:, 1]))
+    sizes = np.array([piece.surface.size for piece in structure.pieces])
+    step = np.maximum(0.01 * sizes[pair].min(axis=1), 10 * tolerance)
+    there = np.vstack([points[:, 0] + way * step[:, None] * heading for way in (-1, 1)])
+    pair, step = np.vstack([pair, pair]), np.tile(step, 2)
+    for reach in (0.2, 0.05, 0.0):
+        limit = (reach * step + tolerance).repeat(2)
+        feet = survey.faces.feet(there.repeat(2, axis=0), limit, pair.ravel())
+        rows = np.flatnonzero(np.bincount(feet.point // 2, minlength=len(pair)) == 2)
+        uv = feet.uv[np.isin(feet.point // 2, rows)].reshape(-1, 2, 2)
+        pair, step, there = pair[rows], step[rows], there[rows]
+        points, normals = _tangent_planes(survey, pair, uv)
+        heights = ((points - there[:, None]) * normals).sum(axis=2, keepdims=True)
+        there = there + (np.linalg.pinv(normals, GRAZING) @ heights)[..., 0]
+    # Along a side of either piece it is a seam, or was declared not to be one.
+    feet = survey.sides.feet(there, 0.02 * step + 2 * tolerance)
+    on_side = feet.point[(survey.sides.surfaces[feet.region, None] == pair[feet.point]).any(axis=1)]
+    rows = np.setdiff1d(np.flatnonzero(_sines(normals) > GRAZING), on_side)
+    return [
+        f"{who} cross at {where} and are not joined there; "
+        "split one of them along the crossing to join them"
+        for who, where in _per_pair(structure, pair[rows], there[rows])
+    ]
+
+
+def _overlaps(structure: Structure) -> list[str]:
+    survey = Survey.of(structure)
+    # Off every line that a model is likely to have.
+    t = np.array([0.137, 0.463, 0.871])
+    uv = np.tile(np.stack([t.repeat(3), np.tile(t, 3)], axis=1), (len(structure.pieces), 1))
+    own = np.arange(len(structure.pieces)).repeat(9)
+    points = survey.atlas.points(own, uv)
+    feet = survey.faces.feet(points, structure.tolerance)
+    pair = np.stack([own[feet.point], feet.region], axis=1)
+    normals = _tangent_planes(survey, pair, np.stack([uv[feet.point], feet.uv], axis=1))[1]
+    inside = (np.abs(feet.uv - 0.5) < 0.5).all(axis=1)
+    rows = (pair[:, 0] != pair[:, 1]) & inside & (_sines(normals) < GRAZING)
+    return [
+        f"{who} lie on each other at {where}, so the stiffness and the load there count twice"
+        for who, where in _per_pair(structure, pair[rows], points[feet.point[rows]])
+    ]
+
+
+def _per_pair(structure: Structure, pieces: Ints, points: Floats) -> list[tuple[str, str]]:
+    """One mention, with a point, of each pair of patches among (n, 2) pieces."""
+    pairs, rows = np.unique(np.sort(_patches(structure)[pieces]), axis=0, return_index=True)
+    names = structure.names
+    return [
+        (
+            f"patches {names[a]} and {names[b]}" if a != b else f"two parts of patch {names[a]}",
+            point_text(points[row]),
+        )
+        for (a, b), row in zip(pairs, rows, strict=True)
+    ]
+
+
+def _patches(structure: Structure) -> Ints:
+    return np.array([piece.patch for piece in structure.pieces])
+
+
+def _tangent_planes(survey: Survey, pair: Ints, uv: Floats) -> tuple[Floats, Floats]:
+    """Points and unit normals (n, 2, 3) of pairs of pieces; the normal is zero at a pole."""
+    x = survey.atlas.evaluate(pair.ravel(), uv.reshape(-1, 2), 1).reshape(3, -1, 2, 3)
+    return x[0], _unit(np.cross(x[1], x[2]))
+
+
+def _sines(normals: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(np.cross(normals[:, 0], normals[:, 1]), axis=1))
+
+
+def _unit(vectors: Floats) -> Floats:
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-300))

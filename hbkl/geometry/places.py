@@ -1,0 +1,222 @@
+"""From the user's patches, side names and coordinates to the pieces' spots and edges."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from hbkl.arrays import Floats
+from hbkl.errors import InputError
+from hbkl.geometry.nurbs import SIDES
+from hbkl.geometry.projection import side_net, side_parameters
+from hbkl.geometry.structure import Edge, Seam, Sheet, Spot, Structure
+from hbkl.geometry.survey import Survey
+
+Point = Iterable[float]
+# Directions further apart than this many degrees make a corner or a fold that the eye sees.
+CORNER = 1.0
+
+
+def spot_at(structure: Structure, patch: int, u: float, v: float) -> Spot:
+    """The spot at a patch's own parameters."""
+    uv = np.array([u, v], dtype=float)
+    for k in _pieces(structure, patch):
+        start, end = structure.pieces[k].box.T
+        if ((start <= uv) & (uv <= end)).all():
+            return _spot(k, (uv - start) / (end - start))
+    # The parameters lie in a span without area, which belongs to no piece.
+    return nearest_spot(structure, structure.patches[patch].evaluate(uv[None])[0, 0], patch)[0]
+
+
+def nearest_spot(structure: Structure, xyz: Point, patch: int | None = None) -> tuple[Spot, float]:
+    """The nearest point of the structure, or of one patch, and how far away it is."""
+    point = np.fromiter(xyz, float)
+    feet = Survey.of(structure).faces.nearest(point, np.array(_pieces(structure, patch)))
+    best = _first_nearest(structure, feet.distance)
+    spot = _snapped(structure, int(feet.region[best]), feet.uv[best])
+    return spot, float(feet.distance[best])
+
+
+def spots_at(structure: Structure, spot: Spot) -> list[Spot]:
+    """The spot, then the same point on every other piece that is joined to it there."""
+    if not structure.seams:
+        return [spot]
+    point = structure.pieces[spot.piece].surface.evaluate(np.array([spot[1:]]))[0]
+    survey, reach = Survey.of(structure), 2 * structure.tolerance
+    feet = survey.faces.feet(point, reach)
+    found = dict(zip(feet.region.tolist(), feet.uv, strict=True))
+    links = [
+        {sheet.piece for sheet in seam.sheets}
+        for seam in structure.seams
+        if all(sheet.piece in found for sheet in seam.sheets)
+        and _gap(structure, seam, found[seam.sheets[0].piece], point[0]) <= reach
+    ]
+    joined = {spot.piece}
+    for _ in links:
+        joined.update(*(link for link in links if link & joined))
+    return [spot, *(_snapped(structure, k, found[k]) for k in sorted(joined - {spot.piece}))]
+
+
+def _gap(structure: Structure, seam: Seam, uv: Floats, point: Floats) -> float:
+    path = seam.sheets[0].path
+    on_seam = np.clip(uv, path.min(axis=0), path.max(axis=0))
+    surface = structure.pieces[seam.sheets[0].piece].surface
+    near = surface.evaluate(np.vstack([on_seam, path]))[0]
+    return float(np.linalg.norm(near - point, axis=1).min())
+
+
+def _pieces(structure: Structure, patch: int | None) -> list[int]:
+    found = [k for k, piece in enumerate(structure.pieces) if patch in (None, piece.patch)]
+    if not found and patch is not None:
+        raise InputError(f"patch {structure.names[patch]} has no area")
+    return found
+
+
+def _first_nearest(structure: Structure, distances: Floats) -> int:
+    """Ties go to the first, so that turning the model does not change the choice."""
+    return int(np.argmax(distances <= distances.min() + 1e-11 * structure.size))
+
+
+def _snapped(structure: Structure, piece: int, uv: Floats) -> Spot:
+    """The spot, moved on to each side that passes within the tolerance."""
+    surface, uv = structure.pieces[piece].surface, uv.copy()
+    for direction in range(2):
+        moved = uv.copy()
+        moved[direction] = round(uv[direction])
+        here, there = surface.evaluate(np.stack([uv, moved]))[0]
+        if np.linalg.norm(here - there) <= structure.tolerance:
+            uv = moved
+    return _spot(piece, uv)
+
+
+def _spot(piece: int, uv: Floats) -> Spot:
+    return Spot(piece, round(float(uv[0]), 13), round(float(uv[1]), 13))
+
+
+def side_edges(structure: Structure, patch: int, side: int | str) -> list[Edge]:
+    """The edges along a patch's side, given by name or number. A pole is among them."""
+    side = SIDES.index(side) if isinstance(side, str) else side
+    pieces = _pieces(structure, patch)
+    values = np.array([structure.pieces[k].box[divmod(side, 2)] for k in pieces])
+    # Not 0 or 1: the outermost spans may have been dropped for having no area.
+    outermost = values.max() if side % 2 else values.min()
+    return [Edge(k, side) for k, value in zip(pieces, values, strict=True) if value == outermost]
+
+
+def own_edges(structure: Structure, patch: int | None = None) -> list[Edge]:
+    """The edges on the patches' sides, joined or not, without the poles."""
+    patches = sorted({structure.pieces[k].patch for k in _pieces(structure, patch)})
+    edges = (e for k in patches for side in range(4) for e in side_edges(structure, k, side))
+    return [edge for edge in edges if edge.side not in structure.pieces[edge.piece].poles]
+
+
+def outer_edges(structure: Structure, patch: int | None = None) -> list[Edge]:
+    """The edges that are not joined.
+
+    Pieces are cut where a seam ends, so an edge is joined or free as a whole. Where that cut
+    would have left a sliver, the edge goes by its longer part.
+    """
+    joined = _joined_shares(sheet for seam in structure.seams for sheet in seam.sheets)
+    return [edge for edge in own_edges(structure, patch) if joined.get(edge, 0) < 0.5]
+
+
+def distinct_edges(structure: Structure, edges: Iterable[Edge]) -> list[Edge]:
+    """The edges without those that repeat a joined line, so that a load on it counts once."""
+    kept = list(dict.fromkeys(edges))
+    for edge in kept[::-1]:
+        others = set(kept) - {edge}
+        shared = (s for s in structure.seams if any((t.piece, t.side) in others for t in s.sheets))
+        if _joined_shares(sheet for seam in shared for sheet in seam.sheets).get(edge, 0) >= 0.5:
+            kept.remove(edge)
+    return kept
+
+
+def _joined_shares(sheets: Iterable[Sheet]) -> dict[Edge, float]:
+    shares: dict[Edge, float] = {}
+    for sheet in sheets:
+        if sheet.side is not None:
+            edge = Edge(sheet.piece, sheet.side)
+            shares[edge] = shares.get(edge, 0) + np.abs(sheet.path[-1] - sheet.path[0]).max()
+    return shares
+
+
+def edges_in_plane(
+    structure: Structure, axis: int | str, value: float, patch: int | None = None
+) -> list[Edge]:
+    """The patches' sides, joined or not, and their folds, that lie in a coordinate plane."""
+    axis = "xyz".index(axis) if isinstance(axis, str) else axis
+    edges = _visible_edges(structure, patch)
+    nets = (side_net(structure.pieces[k].surface, side) for k, side in edges)
+    offsets = (np.abs(net[:, axis] - value).max() for net in nets)
+    return [e for e, offset in zip(edges, offsets, strict=True) if offset <= structure.tolerance]
+
+
+def edges_near(
+    structure: Structure, xyz: Point, patch: int | None = None
+) -> tuple[list[Edge], float]:
+    """The nearest side or fold of a patch, from corner to corner, and how far away it is."""
+    survey, edges = Survey.of(structure), _visible_edges(structure, patch)
+    number = {edge: k for k, edge in enumerate(survey.edges)}
+    feet = survey.sides.nearest(np.fromiter(xyz, float), np.array([number[e] for e in edges]))
+    best = _first_nearest(structure, feet.distance)
+    chain = [survey.edges[feet.region[best]]]
+    line = [edge for edge in edges if _line(structure, edge) == _line(structure, chain[0])]
+    for edge in chain:
+        chain += [e for e in line if e not in chain and _continues(structure, edge, e)]
+    return sorted(chain), float(feet.distance[best])
+
+
+def edge_points(structure: Structure, edge: Edge, count: int) -> Floats:
+    """(count, 3) points at equal steps of the edge's parameter, ends included."""
+    uv = side_parameters(edge.side, np.linspace(0, 1, count))
+    return np.asarray(structure.pieces[edge.piece].surface.evaluate(uv)[0])
+
+
+def _line(structure: Structure, edge: Edge) -> tuple[int, int, float]:
+    piece = structure.pieces[edge.piece]
+    return piece.patch, edge.side, piece.box[divmod(edge.side, 2)]
+
+
+def _continues(structure: Structure, first: Edge, second: Edge) -> bool:
+    """Whether one edge runs on from an end of the other without a corner."""
+    a, b = (side_net(structure.pieces[k].surface, side) for k, side in (first, second))
+
+    def heading(net: Floats) -> Floats:
+        legs = net - net[0]
+        lengths = np.linalg.norm(legs, axis=1)
+        k = np.argmax(lengths > 1e-6 * lengths.max())
+        return np.asarray(legs[k] / lengths[k])
+
+    return any(
+        np.linalg.norm(a[0] - b[0]) <= structure.tolerance
+        and -heading(a) @ heading(b) > np.cos(np.radians(CORNER))
+        for a, b in ((a[::-1], b), (a, b[::-1]))
+    )
+
+
+def _visible_edges(structure: Structure, patch: int | None) -> list[Edge]:
+    """The patches' sides, and one of the two edges at each fold inside a patch."""
+    own, folds = own_edges(structure, patch), set()
+    outside, pieces = set(own), structure.pieces
+    for seam in structure.seams:
+        inner = {
+            (pieces[s.piece].patch, s.side): s
+            for s in seam.sheets
+            if s.side is not None
+            and patch in (None, pieces[s.piece].patch)
+            and (s.piece, s.side) not in outside
+        }
+        for (k, side), before in inner.items():
+            after = inner.get((k, side - 1)) if side % 2 else None
+            if after and _folded(structure, before, after):
+                folds.add(Edge(before.piece, side))
+    return own + sorted(folds)
+
+
+def _folded(structure: Structure, *sheets: Sheet) -> bool:
+    normals = []
+    for sheet in sheets:
+        middle = (sheet.path[len(sheet.path) // 2] + sheet.path[(len(sheet.path) - 1) // 2]) / 2
+        jets = structure.pieces[sheet.piece].surface.evaluate(middle[None], 1)[:, 0]
+        normals.append(np.cross(jets[1], jets[2]))
+    a, b = normals
+    return bool(np.degrees(np.arctan2(np.linalg.norm(np.cross(a, b)), a @ b)) > CORNER)
