@@ -42,6 +42,13 @@ class Patch:
         return float(np.linalg.norm(np.ptp(self.points, axis=(0, 1))))
 
     @cached_property
+    def mean_area(self) -> float:
+        """A rough area, as the scale against which an area element counts as zero."""
+        t = np.array([0.11, 0.37, 0.63, 0.89])
+        _, along_u, along_v = self.evaluate(np.column_stack([t.repeat(4), np.tile(t, 4)]), 1)
+        return float(np.linalg.norm(np.cross(along_u, along_v), axis=1).mean())
+
+    @cached_property
     def _bezier(self) -> Floats:
         """Homogeneous Bezier nets: (u spans, v spans, pu + 1, 4, pv + 1)."""
         weights = self.weights[..., None] / self.weights.max()
@@ -52,20 +59,24 @@ class Patch:
             net = np.einsum("sbi,si...->...sb", operators, net[last + np.arange(-p, 1)])
         return np.ascontiguousarray(net.transpose(1, 3, 2, 0, 4))
 
-    def _table(self, direction: int, t: Floats, order: int) -> tuple[Ints, Floats]:
+    def _table(self, direction: int, t: Floats, inside: Floats, order: int) -> tuple[Ints, Floats]:
         breaks = self.breaks[direction]
-        span = np.searchsorted(breaks[1:-1], (t[:, 0] + t[:, -1]) / 2, side="right")
+        span = np.searchsorted(breaks[1:-1], inside, side="right")
         width = (breaks[span + 1] - breaks[span])[:, None]
         table = bernstein(self.degree[direction], (t - breaks[span, None]) / width, order)
         table *= (width ** -np.arange(order + 1.0))[..., None, None]
         return span, table
 
-    def homogeneous(self, u: Floats, v: Floats, order: int) -> Floats:
+    def homogeneous(self, u: Floats, v: Floats, order: int, inside: Floats | None = None) -> Floats:
         """Jets of (w (x - centre), w) on grids, each inside one knot span.
 
         u: (grids, qu), v: (grids, qv) -> (jet, 4, grids, qu qv).
+        `inside`, (grids, 2), picks the spans of grids that lie on a knot line.
         """
-        (span_u, along_u), (span_v, along_v) = self._table(0, u, order), self._table(1, v, order)
+        if inside is None:
+            inside = np.column_stack([u[:, 0] + u[:, -1], v[:, 0] + v[:, -1]]) / 2
+        span_u, along_u = self._table(0, u, inside[:, 0], order)
+        span_v, along_v = self._table(1, v, inside[:, 1], order)
         return field_jets(along_u, along_v, self._bezier[span_u, span_v])
 
     def evaluate(self, uv: Floats, order: int = 0) -> Floats:

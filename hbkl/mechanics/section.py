@@ -38,8 +38,15 @@ class Section:
         """(strains, ...) -> (strains, ...)."""
         return np.tensordot(self.stiffness(len(strains)), strains, 1)
 
+    def stress(self, force: Floats, moment: Floats, face: int) -> Floats:
+        """At the bottom (-1), in the middle (0) or at the top (1), where the normal points."""
+        return force / self.thickness + moment * (6 * face / self.thickness**2)
+
     def von_mises(self, force: Floats, moment: Floats) -> Floats:
-        """(3, ...) resultants -> (3, ...) equivalent stress at bottom, middle and top."""
-        t = self.thickness
-        a, b, c = np.stack([force / t + side * 6 * moment / t**2 for side in (-1, 0, 1)], axis=1)
-        return np.asarray(np.sqrt(a * a + b * b - a * b + 3 * c * c))
+        """(xx yy zz xy yz xz, ...) resultants -> (bottom middle top, ...)."""
+        faces = []
+        for face in (-1, 0, 1):
+            s = self.stress(force, moment, face)
+            normal = (s[0] - s[1]) ** 2 + (s[1] - s[2]) ** 2 + (s[2] - s[0]) ** 2
+            faces.append(np.sqrt(normal / 2 + 3 * (s[3] ** 2 + s[4] ** 2 + s[5] ** 2)))
+        return np.array(faces)

@@ -1,0 +1,131 @@
+"""The cores and the memory that this process may really use, and work spread over them."""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def _numbers(*paths: Path) -> list[float]:
+    """The numbers in some small files, or none if one is missing or says "max"."""
+    try:
+        return [float(word) for path in paths for word in path.read_text().split()]
+    except (OSError, ValueError):
+        return []
+
+
+def _control_groups(root: Path, controller: str) -> Iterator[Path]:
+    """This process's control groups and their ancestors, of either version: any may set limits."""
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, names, path = line.split(":", 2)
+            if not names or controller in names.split(","):
+                group = Path(path.lstrip("/"))
+                for part in (group, *group.parents):
+                    yield root / "sys/fs/cgroup" / names / part
+
+
+def _kilobytes(path: Path) -> dict[str, float]:
+    try:
+        rows = [line.split() for line in path.read_text().splitlines()]
+    except OSError:
+        return {}
+    return {row[0].rstrip(":"): 1024 * float(row[1]) for row in rows if row[2:] == ["kB"]}
+
+
+def usable_cores(root: Path = Path("/")) -> int:
+    """The least of the affinity mask, the control group's quota and OMP_NUM_THREADS."""
+    limits = [
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    ]
+    for group in _control_groups(root, "cpu"):
+        quota = _numbers(group / "cpu.max") or _numbers(
+            group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"
+        )
+        if len(quota) == 2 and quota[0] > 0:
+            limits.append(math.ceil(quota[0] / quota[1]))
+    wish = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    if wish.isdecimal() and int(wish):
+        limits.append(int(wish))
+    return min(limits)
+
+
+def free_memory(root: Path = Path("/")) -> float:
+    """Bytes that can still be taken: by the machine, the control group and `ulimit -v`."""
+    status = _kilobytes(root / "proc/self/status")
+    limits = [_kilobytes(root / "proc/meminfo").get("MemAvailable", math.inf)]
+    if math.isinf(limits[0]):
+        with suppress(AttributeError, ValueError, OSError):
+            limits[0] = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for group in _control_groups(root, "memory"):
+        # The group's own count includes page cache, which gives way when memory is needed.
+        limit = _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes")
+        limits += [value - status.get("VmRSS", 0) for value in limit]
+    with suppress(ImportError):
+        import resource
+
+        limit_v = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if limit_v != resource.RLIM_INFINITY:
+            limits.append(limit_v - status.get("VmSize", 0))
+    return min(limits)
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[None]:
+    """Lets the solver use this many threads; None means `usable_cores`."""
+    token = _threads.set(count)
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+_default_threads = cache(usable_cores)
+
+
+def thread_count() -> int:
+    return _threads.get() or _default_threads()
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def blas_threads(count: int) -> AbstractContextManager[object]:
+    return _blas().limit(limits=count)  # type: ignore[no-any-return]
+
+
+@cache
+def _pool(workers: int, process: int) -> ThreadPoolExecutor:
+    """One per process, since a forked child inherits the pool without its threads."""
+    return ThreadPoolExecutor(workers, initializer=_threads.set, initargs=(1,))
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Like `map`, and in the same order, so that sums do not depend on the thread count."""
+    items, workers = list(items), thread_count()
+    if workers == 1 or len(items) < 2:
+        yield from map(work, items)
+        return
+    pending: deque[Future[Result]] = deque()
+    for item in items:
+        pending.append(_pool(workers, os.getpid()).submit(work, item))
+        if len(pending) > 2 * workers:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()

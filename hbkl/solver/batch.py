@@ -1,0 +1,88 @@
+"""Elements of one piece at a grid of points each: what every integral is built from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hbkl.arrays import Floats, Ints
+from hbkl.geometry.nurbs import Patch
+from hbkl.mechanics.kinematics import Surface
+from hbkl.splines.basis import Basis
+from hbkl.splines.bernstein import bernstein, gauss
+from hbkl.splines.tensor import field_jets
+
+Tables = tuple[Floats, Floats]
+
+
+def is_divided(patch: Patch, degree: int) -> bool:
+    """Whether the basis is divided by the geometry's weight, to hold the rigid motions.
+
+    Below the geometry's degree it cannot hold the weight, and would lose translations too.
+    """
+    return patch.rational and degree >= max(patch.degree)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    piece: int
+    patch: Patch
+    basis: Basis
+    elements: Ints  # within the piece
+    numbers: Ints  # within the space
+    u: Floats  # (elements or 1, points along u), from 0 to 1 across the element
+    v: Floats
+    order: int  # of the highest derivative
+
+    def homogeneous(self) -> Floats:
+        origins, widths = self.basis.origins[self.elements], self.basis.widths[self.elements]
+        u, v = origins[:, :1] + widths[:, :1] * self.u, origins[:, 1:] + widths[:, 1:] * self.v
+        # Points on an element's edge must be evaluated in the element's own knot span.
+        return self.patch.homogeneous(u, v, self.order, origins + widths / 2)
+
+    def surface_of(self, homogeneous: Floats) -> Surface:
+        divided = is_divided(self.patch, self.basis.degree)
+        with np.errstate(divide="ignore", invalid="ignore"):  # poles have no frame
+            return Surface(homogeneous, self.patch.centre, self.patch.rational, divided)
+
+    @cached_property
+    def surface(self) -> Surface:
+        return self.surface_of(self.homogeneous())
+
+    @cached_property
+    def tables(self) -> Tables:
+        """The B-splines."""
+        table = self.basis.table
+        return table(0, self.elements, self.u, self.order), table(
+            1, self.elements, self.v, self.order
+        )
+
+    def polynomials(self, degree: int) -> Tables:
+        """The Bernstein polynomials of each element."""
+        return self.scaled(
+            (bernstein(degree, self.u, self.order), bernstein(degree, self.v, self.order))
+        )
+
+    def scaled(self, tables: Tables) -> Tables:
+        scale = self.basis.per_parameter
+        return scale(0, self.elements, tables[0]), scale(1, self.elements, tables[1])
+
+    @property
+    def density(self) -> Floats:
+        """(elements, points): area per unit of the element's own coordinates."""
+        return np.asarray(
+            self.surface.area * self.basis.widths[self.elements].prod(axis=1)[:, None]
+        )
+
+    @cached_property
+    def measure(self) -> Floats:
+        """(elements, points): the area that each point stands for, if they are Gauss points."""
+        weights = np.outer(gauss(self.u.shape[1])[1], gauss(self.v.shape[1])[1]).ravel()
+        return self.density * weights
+
+    def jets(self, coefficients: Floats) -> Floats:
+        """(elements, B-splines, components) -> (jet, components, elements, points)."""
+        n = self.basis.degree + 1
+        return field_jets(
+            *self.tables, coefficients.reshape(len(coefficients), n, n, -1).swapaxes(2, 3)
+        )

@@ -1,0 +1,168 @@
+"""Multifrontal Cholesky factorisation on LAPACK's dense kernels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.blas import dsyrk, dtrsm
+from scipy.linalg.lapack import dpotrf
+
+from hbkl.arrays import Floats, Ints
+from hbkl.solver.blocks import Blocks
+
+
+class NotPositiveDefiniteError(ArithmeticError):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class _Front:
+    """Eliminates the functions from `start` to `end`, in the new numbering."""
+
+    start: int
+    end: int
+    border: Ints  # the later functions that these are coupled to, sorted
+    children: list[int]
+
+
+class Cholesky:
+    """Analyses a matrix on construction; `factorise` then does the arithmetic."""
+
+    def __init__(self, matrix: Blocks, groups: list[Ints]) -> None:
+        """Any order of `groups` gives the right factor; a good one gives a small factor."""
+        self.order = np.concatenate(groups)
+        self.components = matrix.values.shape[1]
+        rank = np.empty(len(self.order), np.int32)
+        rank[self.order] = np.arange(len(rank))
+        self._upper = _upper(rank[matrix.rows], rank[matrix.columns], matrix.values)
+        ends = np.cumsum([len(group) for group in groups])
+        self._pointers = np.searchsorted(self._upper.rows, [0, *ends])
+        self.fronts: list[_Front] = []
+        children: list[list[int]] = [[] for _ in groups]
+        for k, end in enumerate(ends.tolist()):
+            own = self._upper.columns[self._pointers[k] : self._pointers[k + 1]]
+            border = np.sort(np.concatenate([own, *(self.fronts[j].border for j in children[k])]))
+            border = border[np.searchsorted(border, end) :]
+            if len(border):
+                border = border[np.concatenate([[True], border[1:] != border[:-1]])]
+                children[np.searchsorted(ends, border[0], side="right")].append(k)
+            self.fronts.append(_Front(end - len(groups[k]), end, border, children[k]))
+        self._panels: list[tuple[Floats, Floats]] = []
+
+    def _sizes(self) -> Floats:
+        """(own and border dofs, fronts)."""
+        sizes = [(front.end - front.start, len(front.border)) for front in self.fronts]
+        return np.array(sizes, float).T * self.components
+
+    @property
+    def flops(self) -> float:
+        k, m = self._sizes()
+        return float(np.sum(k**3 / 3 + k * k * m + k * m * m))
+
+    @property
+    def bytes(self) -> float:
+        """The most that `factorise` holds at once: the factor so far and the waiting updates."""
+        k, m = self._sizes()
+        freed = np.array([np.sum(m[front.children] ** 2) for front in self.fronts])
+        return float(8 * np.max(np.cumsum(k * k + k * m + m * m - freed) + freed))
+
+    def factorise(self, shift: float = 0.0) -> None:
+        """Factorises the matrix with its diagonal raised by the fraction `shift`."""
+        c, upper = self.components, self._upper
+        self._panels = []
+        updates: dict[int, Floats] = {}
+        place = np.empty(len(self.order), np.int64)
+        for number, front in enumerate(self.fronts):
+            k, m = front.end - front.start, len(front.border)
+            place[front.start : front.end] = np.arange(k)
+            place[front.border] = np.arange(k, k + m)
+            # Upper triangles in C order, which LAPACK sees as lower ones.
+            pivot, panel = np.zeros((k * c, k * c)), np.zeros((k * c, m * c))
+            part = slice(self._pointers[number], self._pointers[number + 1])
+            rows, columns, values = (
+                upper.rows[part] - front.start,
+                place[upper.columns[part]],
+                upper.values[part],
+            )
+            inner = columns < k
+            pivot.reshape(k, c, k, c)[rows[inner], :, columns[inner]] = values[inner]
+            panel.reshape(k, c, m, c)[rows[~inner], :, columns[~inner] - k] = values[~inner]
+            if shift:
+                pivot.ravel()[:: k * c + 1] *= 1 + shift
+            later = []
+            for child in front.children:
+                update = updates.pop(child)
+                own, others = _runs(place[self.fronts[child].border], k, c)
+                _extend_add(pivot, update, own, own)
+                _extend_add(panel, update, own, others)
+                later.append((update, others))
+            if dpotrf(pivot.T, lower=1, clean=0, overwrite_a=1)[1]:
+                self._panels = []
+                raise NotPositiveDefiniteError
+            if m:
+                dtrsm(1.0, pivot.T, panel.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+                schur = updates[number] = np.zeros((m * c, m * c))
+                dsyrk(-1.0, panel.T, beta=1.0, c=schur.T, lower=1, overwrite_c=1)
+                for update, others in later:
+                    _extend_add(schur, update, others, others)
+            self._panels.append((pivot, panel))
+
+    def release_matrix(self) -> None:
+        """Frees what only `factorise` needs."""
+        del self._upper
+
+    def solve(self, loads: Floats) -> Floats:
+        """(functions, components, cases) -> the same."""
+        c, cases = self.components, loads.shape[2]
+        x = loads.take(self.order, axis=0)
+        steps = list(zip(self.fronts, self._panels, strict=True))
+        for front, (pivot, panel) in steps:
+            own = x[front.start : front.end].reshape(-1, cases)
+            dtrsm(1.0, pivot.T, own.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+            x[front.border] -= (panel.T @ own).reshape(-1, c, cases)
+        for front, (pivot, panel) in reversed(steps):
+            own = x[front.start : front.end].reshape(-1, cases)
+            own -= panel @ x.take(front.border, axis=0).reshape(-1, cases)
+            dtrsm(1.0, pivot.T, own.T, side=1, lower=1, overwrite_b=1)
+        solution = np.empty_like(x)
+        solution[self.order] = x
+        return solution
+
+
+def _upper(rows: Ints, columns: Ints, values: Floats) -> Blocks:
+    """The upper triangle of H + H^T, each pair once."""
+    values = np.where((rows > columns)[:, None, None], values.swapaxes(1, 2), values)
+    upper = Blocks(np.minimum(rows, columns), np.maximum(rows, columns), values).merged()
+    own = np.flatnonzero(upper.rows == upper.columns)
+    upper.values[own] += upper.values[own].swapaxes(1, 2)
+    return upper
+
+
+_Runs = list[tuple[slice, slice]]  # where a run lies in the child's update, and in the parent
+
+
+def _runs(places: Ints, k: int, c: int) -> tuple[_Runs, _Runs]:
+    """A child's border as contiguous runs among the parent's own functions, and its border."""
+    cuts = np.flatnonzero((places[1:] != places[:-1] + 1) | (places[1:] == k)) + 1
+    starts = [0, *cuts.tolist()]
+    runs: tuple[_Runs, _Runs] = [], []
+    for start, end, to in zip(
+        starts, [*starts[1:], len(places)], places[starts].tolist(), strict=True
+    ):
+        at = to - k if to >= k else to
+        runs[to >= k].append((slice(start * c, end * c), slice(at * c, (at + end - start) * c)))
+    return runs
+
+
+def _extend_add(target: Floats, update: Floats, rows: _Runs, columns: _Runs) -> None:
+    """Adds an update's upper part. Slices are many times faster than index arrays."""
+    if len(columns) > 24:
+        spread = np.concatenate([np.arange(to.start, to.stop) for _, to in columns])
+        first, last = columns[0][0].start, columns[-1][0].stop
+        for source, to in rows:
+            start = max(first, source.start)
+            target[to, spread[start - first :]] += update[source, start:last]
+        return
+    for k, (source, to) in enumerate(rows):
+        band, goal = update[source], target[to]
+        for across, there in columns[k:] if rows is columns else columns:
+            goal[:, there] += band[:, across]

@@ -1,0 +1,103 @@
+"""A displacement field, and the stresses that follow from it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hbkl.arrays import Floats
+from hbkl.geometry.structure import Spot
+from hbkl.mechanics.section import Section
+from hbkl.resources import in_parallel
+from hbkl.solver.batch import Batch
+from hbkl.solver.space import Space
+from hbkl.splines.bernstein import bernstein, gauss
+from hbkl.splines.tensor import field_jets
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """Results at points; the last axis holds the components."""
+
+    position: Floats
+    displacement: Floats
+    normal: Floats
+    membrane_force: Floats  # xx yy zz xy yz xz
+    bending_moment: Floats  # positive where it stretches the top face
+    von_mises: Floats  # bottom, middle, top
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    space: Space
+    sections: tuple[Section, ...]
+    coefficients: Floats  # (functions, components)
+
+    @property
+    def dofs(self) -> int:
+        return self.coefficients.size
+
+    @cached_property
+    def spline_coefficients(self) -> Floats:
+        return np.asarray(self.space.expansion @ self.coefficients)
+
+    def jets(self, batch: Batch) -> Floats:
+        return batch.jets(self.spline_coefficients[self.space.splines[batch.numbers]])
+
+    def strains(self, batch: Batch) -> Floats:
+        return batch.surface.strains(self.jets(batch))
+
+    def sample(self, nodes: Floats) -> Fields:
+        """On the same grid in every element: (elements, nodes^2, components), v fastest."""
+        grid, space = nodes[None], self.space
+        parts = in_parallel(
+            lambda chunk: self._fields(space.batch(*chunk, grid, grid)),
+            space.chunks(len(nodes) ** 2),
+        )
+        out = [np.empty((space.elements, len(nodes) ** 2, n)) for n in (3, 3, 3, 6, 6, 3)]
+        start = 0
+        for part in parts:
+            end = start + part[0].shape[1]
+            for array, values in zip(out, part, strict=True):
+                array[start:end] = values.transpose(1, 2, 0)
+            start = end
+        return Fields(*out)
+
+    def at(self, spot: Spot) -> Fields:
+        """At one point. Where stresses jump between elements, this is their mean."""
+        mean = Fields(*(a.mean(axis=(1, 2)) for a in self._fields(self.space.around(spot))))
+        section = self.sections[spot.piece]
+        return replace(mean, von_mises=section.von_mises(mean.membrane_force, mean.bending_moment))
+
+    def _fields(self, batch: Batch) -> list[Floats]:
+        """In the order of `Fields`, each (components, elements, points)."""
+        surface, jets = batch.surface, self.jets(batch)
+        displacement = np.zeros_like(surface.position)
+        displacement[-jets.shape[1] :] = surface.divide(jets[:1])[0]
+        with np.errstate(all="ignore"):
+            stresses = self._stresses(batch, jets)
+        singular = ~(surface.area > 1e-8 * batch.patch.mean_area).all(axis=1)
+        if singular.any():
+            for values, smooth in zip(stresses, self._extrapolated(batch, singular), strict=True):
+                values[:, singular] = smooth
+        von_mises = self.sections[batch.piece].von_mises(*stresses[1:])
+        return [surface.position, displacement, *stresses, von_mises]
+
+    def _stresses(self, batch: Batch, jets: Floats) -> list[Floats]:
+        surface = batch.surface
+        resultants = self.sections[batch.piece].resultants(surface.strains(jets))
+        moment = surface.to_global(resultants[-3:])
+        force = surface.to_global(resultants[:3]) if len(resultants) == 6 else np.zeros_like(moment)
+        return [surface.normal.copy(), force, moment]
+
+    def _extrapolated(self, batch: Batch, chosen: Floats) -> list[Floats]:
+        """From the Gauss points, since at a pole or a singular corner the strains are 0 / 0."""
+        p = self.space.degree
+        inner = self.space.gauss_batch(batch.piece, batch.elements[chosen], p + 1)
+        fit = np.linalg.inv(bernstein(p, gauss(p + 1)[0][None], 0)[0, 0])
+        u, v = (bernstein(p, t if len(t) == 1 else t[chosen], 0) @ fit for t in (batch.u, batch.v))
+        normal, *resultants = (
+            field_jets(u, v, values.reshape(len(values), -1, p + 1, p + 1).transpose(1, 2, 0, 3))[0]
+            for values in self._stresses(inner, self.jets(inner))
+        )
+        return [normal / np.linalg.norm(normal, axis=0), *resultants]
