@@ -1,0 +1,130 @@
+"""A validated case, with the problem and the settings built from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import yaml
+
+from hbkl.adaptivity.settings import Reference, Settings
+from hbkl.case import fingerprint, loads, method, supports
+from hbkl.case.conflicts import check_conflicts
+from hbkl.case.entry import plain
+from hbkl.case.exact import ExactDisplacement
+from hbkl.case.keys.case_file import CaseFile
+from hbkl.case.keys.shapes import File, Material
+from hbkl.case.layout import check_flat, join_patches, read_patches, warn_of_joints
+from hbkl.case.locator import Locator
+from hbkl.case.materials import read_materials
+from hbkl.case.mistakes import Mistakes
+from hbkl.case.surfaces import geometry_path
+from hbkl.mechanics.problem import Problem
+from hbkl.mechanics.section import Section
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """A case that is ready to solve. Get one from `load_case` or `case_from_dict`."""
+
+    name: str
+    data: CaseFile  # the keys' values, defaults included
+    problem: Problem
+    settings: Settings
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # worth knowing but no cause for doubt, such as a file's unit
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}>"
+
+    def to_yaml(self) -> str:
+        """The case with its numbers, defaults and paths written out. It loads from any folder."""
+        tree = plain(self.data)
+        if len(tree["geometry"]) == 1:
+            tree["geometry"] = tree["geometry"][0]
+        return yaml.safe_dump(tree, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """A digest for each top-level key on which the iterations depend."""
+        return fingerprint.digests(self.problem, self.settings)
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for cases that differ only in spelling, name, output, tolerances and limits."""
+        return fingerprint.digest(sorted(self.digests.items()))
+
+    def differences(self, digests: dict[str, str]) -> list[str]:
+        """The top-level keys in which this case differs from the one that had these `digests`."""
+        return [name for name, digest in self.digests.items() if digests.get(name) != digest]
+
+
+def build_case(data: CaseFile, name: str, folder: Path, mistakes: Mistakes) -> Case:
+    """`data` may have unread parts: all else is still checked, to tell every mistake at once."""
+    plate = data.model == "plate"
+    materials = read_materials(data, mistakes)
+    names = supports.support_names(data.boundary, mistakes)
+    method.check_method(data, mistakes)
+    if "model" not in data.unread:
+        loads.check_components(data.loads, plate, mistakes)
+    if plate:
+        supports.check_plate_supports(data.boundary, mistakes)
+    roster = read_patches(data, folder, mistakes)
+    structure = join_patches(data, roster, mistakes) if roster else None
+    if not (roster and structure):
+        raise mistakes.error()
+    if plate:
+        check_flat(structure, roster, mistakes)
+
+    locator = Locator(structure, roster, [materials[entry] for entry in roster.entries], plate)
+    held = supports.build_supports(data.boundary, locator, mistakes)
+    check_conflicts(held, locator, mistakes)
+    applied = loads.build_loads(data.loads, locator, mistakes)
+    probes = method.locate_probes(data, locator, mistakes)
+    with mistakes.at("discretization"):
+        breaks = method.mesh_of(structure, data.discretization.elements)
+    reference = None
+    if data.reference:
+        with mistakes.at("reference"):
+            reference = Reference(
+                data.reference.p, method.mesh_of(structure, data.reference.elements)
+            )
+    if mistakes.found or data.unread:
+        raise mistakes.error()
+
+    warn_of_joints(structure, mistakes)
+    if not (applied.acting or any(any(s.prescribed) or s.rotation for s in data.boundary)):
+        mistakes.warn("the case has no load and no prescribed motion, so every result is zero")
+    problem = Problem(
+        structure,
+        tuple(_section(locator.materials[piece.patch]) for piece in structure.pieces),
+        plate,
+        names,
+        tuple(held.edges),
+        tuple(held.points),
+        tuple(applied.points),
+        tuple(applied.surfaces),
+        tuple(applied.edges),
+        None if data.exact is None else ExactDisplacement(loads.vector(data.exact)),
+    )
+    data = _resolved(data, name, folder).model_copy(
+        update={"adaptivity": method.with_defaults(data, breaks)}
+    )
+    settings = method.build_settings(data, breaks, reference, probes)
+    return Case(
+        data.name or name, data, problem, settings, tuple(mistakes.warnings), tuple(roster.notes)
+    )
+
+
+def _section(material: Material) -> Section:
+    assert material.E and material.thickness and material.nu is not None
+    return Section(material.E, material.nu, material.thickness)
+
+
+def _resolved(data: CaseFile, name: str, folder: Path) -> CaseFile:
+    geometry = tuple(
+        entry.model_copy(update={"path": str(geometry_path(entry, folder).absolute())})
+        if isinstance(entry, File)
+        else entry
+        for entry in data.geometry
+    )
+    return data.model_copy(update={"name": data.name or name, "geometry": geometry})

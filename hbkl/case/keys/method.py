@@ -1,0 +1,77 @@
+"""The keys that say how a case is solved and written."""
+
+from typing import Annotated
+
+from hbkl.case import limits
+from hbkl.case.entry import Entry, key
+from hbkl.case.keys.quantities import Goal
+from hbkl.case.kinds import FLAG, SHARE, choice, integer, keys, number, one_or_row, row
+
+TOLERANCE_DOFS = 200_000  # keeps a run short whose tolerance is out of reach
+
+Elements = int | tuple[int, int]
+_COUNT = integer(1, limits.ELEMENTS_PER_SIDE)
+_ELEMENTS = one_or_row(_COUNT, row(_COUNT, "[nu, nv]", 2), "integer or `[nu, nv]`")
+_DEGREE = integer(2, limits.DEGREE)
+
+
+class Discretization(Entry):
+    """The splines of the solution. The geometry stays exact, whatever is chosen here."""
+
+    p: Annotated[int, _DEGREE] = key("The degree.", 3)
+    elements: Annotated[Elements | None, _ELEMENTS] = key(
+        "The first mesh of each patch; the geometry's knots are added. Default: from the shape.",
+        None,
+    )
+    basis: Annotated[str, choice("thb", "hb")] = key(
+        "Hierarchical B-splines, truncated or not.", "thb"
+    )
+
+
+class Adaptivity(Entry):
+    """The loop of solve, estimate, mark and refine. It ends at a tolerance or at a limit."""
+
+    estimator: Annotated[str | None, choice("bubble", "residual", "two_level")] = key(
+        "Default: `bubble`, or `two_level` for p = 2. `bubble` needs p >= 3, `residual` a plate.",
+        None,
+    )
+    marking: Annotated[str, choice("maximum", "doerfler", "uniform")] = key(
+        "How the elements to refine are chosen.", "maximum"
+    )
+    gamma: Annotated[float, number(0, 1, "(]")] = key(
+        "For `maximum`, the threshold as a share of the largest indicator. For `doerfler`, the "
+        "share of the squared estimate to mark.",
+        0.5,
+    )
+    admissibility: Annotated[int | None, integer(2, 100)] = key(
+        "The most levels whose functions may share an element. Default: max(p - 1, 2).", None
+    )
+    mark_neighbors: Annotated[bool, FLAG] = key("Also refine round marked elements.", True)
+    max_iterations: Annotated[int | None, integer(1, limits.ITERATIONS)] = key(
+        "The number of solves. Default: 10, or 50 with a tolerance here or in `goal`.", None
+    )
+    max_dofs: Annotated[int | None, integer(1, 1_000_000_000_000)] = key(
+        "No larger system is solved. Default: no limit; with a tolerance, "
+        f"{TOLERANCE_DOFS:,} or four times the first mesh's, if that is more.",
+        None,
+    )
+    tolerance: Annotated[float | None, SHARE] = key(
+        "Stop at this relative error in the energy norm.", None
+    )
+    goal: Annotated[Goal | None, keys(Goal)] = key("One value to refine for.", None)
+
+
+class Reference(Entry):
+    """A solution on a fine uniform mesh, computed once, that stands in for the exact one."""
+
+    p: Annotated[int, _DEGREE] = key("Its degree.", 8)
+    elements: Annotated[Elements, _ELEMENTS] = key("Its mesh of each patch.", 64)
+
+
+class Output(Entry):
+    """How the result files are written."""
+
+    cells: Annotated[str, choice("lagrange", "linear")] = key(
+        "One curved VTU cell per element, for ParaView; or several flat ones, for other viewers.",
+        "lagrange",
+    )

@@ -1,0 +1,75 @@
+"""The keys that say where: patches, points and edges."""
+
+from typing import Annotated, Any
+
+from hbkl.case.entry import Entry, Kind, key
+from hbkl.case.kinds import NAME, NUMBER, POINT, TEXT, Point, choice, many, number, row
+from hbkl.case.parameters import Scope
+from hbkl.geometry.nurbs import SIDES
+
+
+class EdgesAt(Entry):
+    """An edge is a side's name, `all` (every outer edge), or one of these keys."""
+
+    either = ("x", "y", "z", "near")
+    x: Annotated[float | None, NUMBER] = key("Every edge that lies in this plane.", None)
+    y: Annotated[float | None, NUMBER] = key("Likewise.", None)
+    z: Annotated[float | None, NUMBER] = key("Likewise.", None)
+    near: Annotated[Point | None, POINT] = key("The edge nearest to this point.", None)
+
+    @property
+    def plane(self) -> tuple[int, float] | None:
+        values = enumerate((self.x, self.y, self.z))
+        return next(((axis, value) for axis, value in values if value is not None), None)
+
+
+Selector = str | EdgesAt
+_SIDE = choice(*SIDES, "all")
+
+
+def _read_selector(written: object, scope: Scope) -> Any:
+    return (EdgesAt if isinstance(written, dict) else _SIDE).read(written, scope)
+
+
+_SELECTOR = Kind(
+    _read_selector,
+    "edge",
+    lambda: {"anyOf": [_SIDE.schema(), EdgesAt.model_json_schema()]},
+    (EdgesAt,),
+)
+EDGES = many(_SELECTOR, "edge, or a list", 1)
+PATCHES = many(TEXT, "name or index, or a list", 1)
+WHICH_EDGES = "`u0`, `u1`, `v0`, `v1`, `all`, `{x: 0}` or `{near: [x, y, z]}`."
+
+
+class OnPatches(Entry):
+    patch: Annotated[tuple[str, ...] | None, PATCHES] = key(
+        "Confines the entry to these patches, and says which a `uv` or a side's name means.", None
+    )
+
+
+class AtPoint(OnPatches):
+    either = ("uv", "xyz")
+    uv: Annotated[tuple[float, float] | None, row(number(0, 1), "[u, v]", 2)] = key(
+        "A point by its parameters, each from 0 to 1.", None
+    )
+    xyz: Annotated[Point | None, POINT] = key("The nearest point of the surface.", None)
+
+
+class Probe(AtPoint):
+    """A point whose displacement and stress are recorded at every iteration."""
+
+    name: Annotated[str, NAME] = key("What the results call it.")
+
+
+class Joint(Entry):
+    """Patches that meet are joined rigidly, unasked. An entry here changes one such joint."""
+
+    patches: Annotated[tuple[str, ...], PATCHES] = key(
+        "The patches that meet. One alone means its joints with all others, and one listed "
+        "twice the seam where it closes on itself."
+    )
+    type: Annotated[str, choice("rigid", "hinge", "none")] = key(
+        "`hinge` keeps the displacement but not the angle; `none` leaves the edges free."
+    )
+    near: Annotated[Point | None, POINT] = key("Only their joint nearest to this point.", None)

@@ -1,0 +1,18 @@
+"""How large a case may be. Each limit is checked before the memory is taken."""
+
+FILE_BYTES = 10_000_000
+NESTING = 40
+VALUES = 1_000_000  # with every alias written out
+EXPRESSION_CHARACTERS = 20_000
+EXPRESSION_OPERATIONS = 10_000  # with every parameter written out
+EXPRESSION_NESTING = 60
+MAGNITUDE = 1e30  # the stiffness is a product of several such numbers
+DEGREE = 10
+GEOMETRY_DEGREE = 25
+PATCHES = 10_000
+ENTRIES = 10_000  # of boundary, loads, probes, joints, expect and parameters, each
+ELEMENTS_PER_SIDE = 10_000
+ELEMENTS = 5_000_000  # of a first mesh or a reference mesh
+ITERATIONS = 1000
+NAME_BYTES = 200
+MISTAKES_SHOWN = 50

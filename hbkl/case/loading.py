@@ -1,0 +1,117 @@
+"""The ways in: a case file, or the same keys as Python data."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hbkl.case import limits
+from hbkl.case.case import Case, build_case
+from hbkl.case.document import parse
+from hbkl.case.keys.case_file import CaseFile
+from hbkl.case.layout import join_patches, read_patches
+from hbkl.case.mistakes import Invalid, Mistakes
+from hbkl.case.overrides import overridden
+from hbkl.case.parameters import read_parameters
+from hbkl.case.spelling import advice, match, quoted
+from hbkl.case.text import read_text
+from hbkl.geometry.structure import Structure
+
+_GEOMETRY_KEYS = ("parameters", "geometry", "joints", "joint_tolerance")
+
+
+def load_case(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Case:
+    """Read a case file. `overrides` are KEY=VALUE, as for `--set`.
+
+    Raises an InputError that lists every mistake, one a line.
+    """
+    path = Path(path)
+    mistakes = Mistakes(str(path))
+    tree = _read_tree(path, mistakes)
+    for assignment in [overrides] if isinstance(overrides, str) else overrides:
+        tree = overridden(tree, assignment, mistakes)
+    return build_case(_validate(tree, mistakes), _name_from(path), path.parent, mistakes)
+
+
+def case_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Case:
+    """Build a case from the keys of a case file. Paths in it are relative to `folder`."""
+    mistakes = Mistakes("case")
+    with mistakes.at():
+        tree = _as_tree(data, 0, [0])
+        if not isinstance(tree, dict):
+            raise Invalid(f"expected a dict of keys such as geometry, not {quoted(tree)}")
+    if mistakes.found:
+        raise mistakes.error()
+    return build_case(_validate(tree, mistakes), "case", Path(folder), mistakes)
+
+
+def load_structure(path: str | os.PathLike[str]) -> Structure:
+    """Only a case's geometry and joints; its other keys may be missing or wrong."""
+    path = Path(path)
+    mistakes = Mistakes(str(path))
+    data = _validate(_read_tree(path, mistakes), mistakes)
+    mistakes.found = [
+        mistake
+        for mistake in mistakes.found
+        if not mistake.path
+        or (match(mistake.path[0], _GEOMETRY_KEYS) and "material" not in mistake.path)
+    ]
+    roster = read_patches(data, path.parent, mistakes)
+    structure = join_patches(data, roster, mistakes) if roster else None
+    if structure is None or mistakes.found:
+        if not mistakes.found:
+            mistakes.add("this key is missing", "geometry")
+        raise mistakes.error()
+    return structure
+
+
+def _read_tree(path: Path, mistakes: Mistakes) -> Any:
+    tree = mistakes.tree = parse(read_text(path, mistakes), mistakes)
+    if not isinstance(tree, dict):
+        found = "this is not a case" if tree else "the file is empty"
+        mistakes.add(f"{found}: expected keys such as geometry, material and loads", origin=1)
+        raise mistakes.error()
+    return tree
+
+
+def _validate(tree: dict[str, Any], mistakes: Mistakes) -> CaseFile:
+    mistakes.tree = tree
+    written = tree.get(match("parameters", tree) or "")
+    scope = read_parameters(written, mistakes)
+    try:
+        data = CaseFile.read(tree, scope)
+    except Invalid as invalid:
+        mistakes.found += invalid.mistakes
+        remains: CaseFile = invalid.remains
+        return remains
+    # A misspelt --set parameters.NAME would otherwise give a whole sweep the same result.
+    for name, origin in getattr(written, "origins", {}).items():
+        if isinstance(origin, str) and name not in scope.used and not mistakes.found:
+            hint = f"; {advice(name, sorted(scope.used))}" if scope.used else ""
+            mistakes.warn(f"the case does not use this parameter{hint}", "parameters", name)
+    return data
+
+
+def _as_tree(value: Any, depth: int, count: list[int]) -> Any:
+    """Plain lists and dicts, within the limits that a file has."""
+    count[0] += value.size if isinstance(value, np.ndarray) else 1
+    if depth > limits.NESTING:
+        raise Invalid(f"the nesting is deeper than the limit of {limits.NESTING}")
+    if count[0] > limits.VALUES:
+        raise Invalid(f"the case has more values than the limit of {limits.VALUES:,}")
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _as_tree(item, depth + 1, count) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_as_tree(item, depth + 1, count) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _name_from(path: Path) -> str:
+    """The file's stem, as far as it can be a name."""
+    stem = "".join(c if c.isprintable() and c != "\\" else "_" for c in path.stem)
+    stem = stem.encode()[: limits.NAME_BYTES].decode(errors="ignore").strip()
+    return stem if stem.strip(".") else "case"
