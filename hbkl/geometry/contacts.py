@@ -81,9 +81,9 @@ def _lying_on(tiles: Tiles, points: Floats, tolerance: float) -> tuple[Ints, Int
     interval, region = middle.point, middle.region
     probes = points[interval].reshape(-1, 3)
     feet = tiles.feet(probes, 2 * tolerance, region.repeat(len(PROBES)))
-    uv, gaps = np.zeros((len(probes), 2)), np.full(len(probes), np.inf)
-    uv[feet.point], gaps[feet.point] = feet.uv, feet.distance
-    uv, gaps = uv.reshape(-1, len(PROBES), 2), gaps.reshape(-1, len(PROBES))
+    shape, at = (len(interval), len(PROBES)), np.divmod(feet.point, len(PROBES))
+    uv, gaps = np.zeros((*shape, 2)), np.full(shape, np.inf)
+    uv[at], gaps[at] = feet.uv, feet.distance
     # A mark may itself be a tolerance away from the corner that it stands for.
     gap = gaps[:, 1:-1].max(axis=1)
     on = (gap <= tolerance) & np.isfinite(gaps).all(axis=1)

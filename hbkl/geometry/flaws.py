@@ -42,8 +42,9 @@ def _near_misses(structure: Structure) -> list[str]:
     if not free:
         return []
     count = 16
+    shares = (np.arange(count) + 0.5) / count
     piece = np.array([edge.piece for edge, _ in free])
-    uv = [side_parameters(e.side, np.linspace(*t, 2 * count + 1)[1::2]) for e, t in free]
+    uv = [side_parameters(e.side, a + (b - a) * shares) for e, (a, b) in free]
     points = survey.atlas.points(piece, np.array(uv))
     spacing = np.linalg.norm(np.diff(points, axis=1), axis=2).mean(axis=1)
     points, own = points.reshape(-1, 3), piece.repeat(count)
@@ -55,17 +56,19 @@ def _near_misses(structure: Structure) -> list[str]:
     across = survey.faces.feet(landed, tolerance, own[feet.point]).point
     feet = Feet(*(np.delete(column, across, axis=0) for column in feet))
     patch = _patches(structure)[feet.region]
-    near = set(zip(feet.point.tolist(), patch.tolist(), strict=True))
+    rows = np.argsort(-feet.distance)
+    gaps = {(int(feet.point[row]), int(patch[row])): feet.distance[row] for row in rows}
     messages: dict[frozenset[int], str] = {}
-    for row in np.argsort(-feet.distance):
-        k, other = int(feet.point[row]), int(patch[row])
-        if any((n, other) in near and n // count == k // count for n in (k - 1, k + 1)):
+    for (k, other), gap in gaps.items():
+        # The gap must last from one sample to the next, unlike that in a sharp wedge.
+        beside = (gaps.get((n, other), 0) for n in (k - 1, k + 1) if n // count == k // count)
+        if any(gap / 1.5 < next_gap <= gap for next_gap in beside):
             edge, mine = free[k // count][0], structure.pieces[own[k]].patch
             target = "itself" if other == mine else f"patch {structure.names[other]}"
             messages.setdefault(
                 frozenset((mine, other)),
                 f"side {SIDES[edge.side]} of patch {structure.names[mine]} misses {target} by "
-                f"{feet.distance[row]:.2g} at {point_text(points[k])} and stays free; "
+                f"{gap:.2g} at {point_text(points[k])} and stays free; "
                 f"the joint tolerance is {tolerance:.2g}",
             )
     return [messages[pair] for pair in sorted(messages, key=sorted)]

@@ -63,7 +63,7 @@ def _follow(
     found, gaps = chord[rows], np.zeros((len(rows), count))
     at = np.divmod(feet.point, count)
     found[at], gaps[at] = feet.uv, feet.distance
-    for row, path, gap in zip(rows, found, gaps, strict=True):
+    for row, path, gap in zip(rows.tolist(), found, gaps, strict=True):
         if miss[row].max() <= 2 * max(gap.max(), miss[row, 0], miss[row, -1]):
             continue
         path[[0, -1]] = members[row].ends

@@ -19,7 +19,7 @@ NEAR_MISS = 100
 
 def smooth_pieces(patch: Patch, index: int, tolerance: float) -> list[Piece]:
     """The patch cut at its C0 lines, without the parts that have no area."""
-    cuts = [_kinks(patch, direction, tolerance) for direction in range(2)]
+    cuts = [_kinks(patch, direction) for direction in range(2)]
     whole = Piece(patch, index, WHOLE.copy(), poles(patch, tolerance))
     pieces = [p for p in cut(whole, cuts, tolerance) if _has_area(p.surface, tolerance)]
     for direction in range(2):
@@ -47,18 +47,15 @@ def sample_grid(surface: Patch, count: int = 9) -> Floats:
     return np.reshape(surface.evaluate(uv)[0], (count, count, 3))
 
 
-def _kinks(patch: Patch, direction: int, tolerance: float) -> list[float]:
-    """The C0 breaks, and those that bound a run of spans in which the surface stands still."""
-    breaks, knots, p = patch.breaks[direction], patch.knots[direction], patch.degree[direction]
-    if len(breaks) == 2:
+def _kinks(patch: Patch, direction: int) -> list[float]:
+    """The C0 breaks, and those where the surface stands still: it may set off any way there."""
+    inner, across = patch.breaks[direction][1:-1], np.linspace(0, 1, 7)
+    if not len(inner):
         return []
-    net = patch.points.swapaxes(0, direction)
-    legs = np.linalg.norm(np.diff(net, axis=0), axis=2).max(axis=1)
-    last = np.searchsorted(knots, breaks[:-1], side="right") - 1
-    # Far below the tolerance, or the short spans of a finely graded patch would count.
-    still = legs[last[:, None] - np.arange(1, p + 1)].sum(axis=1) <= 1e-6 * tolerance
-    kinked = (patch.smoothness(direction) == 0) | (still[:-1] != still[1:])
-    return [float(t) for t in breaks[1:-1][kinked]]
+    uv = np.stack([inner.repeat(len(across)), np.tile(across, len(inner))], axis=1)
+    slopes = patch.evaluate(uv[:, ::-1] if direction else uv, 1)[1 + direction]
+    still = np.linalg.norm(slopes, axis=1).reshape(len(inner), -1).max(axis=1) < 1e-9 * patch.size
+    return [float(t) for t in inner[(patch.smoothness(direction) == 0) | still]]
 
 
 def _has_area(surface: Patch, tolerance: float) -> bool:

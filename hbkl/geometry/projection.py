@@ -23,9 +23,8 @@ def project_on_side(patch: Patch, side: int, points: Floats, guess: Floats) -> F
     """Where along the side the (n, 3) points are nearest, starting from the (n,) guess."""
     lower, upper = side_parameters(side, np.array([0.0, 1.0]))
     start = side_parameters(side, guess)
-    return descend(lambda _, uv: patch.evaluate(uv, 2), points, start, lower, upper)[
-        :, 1 - side // 2
-    ]
+    found = descend(lambda _, uv: patch.evaluate(uv, 2), points, start, lower, upper)
+    return found[:, 1 - side // 2]
 
 
 def project_on_surface(patch: Patch, points: Floats, guess: Floats) -> Floats:
@@ -53,7 +52,7 @@ def project_on_surface(patch: Patch, points: Floats, guess: Floats) -> Floats:
 
 def side_net(patch: Patch, side: int) -> Floats:
     """The (n, 3) control points of a side."""
-    return np.take(patch.points, -(side % 2), axis=side // 2)
+    return patch.points.swapaxes(0, side // 2)[-(side % 2), :]
 
 
 def poles(patch: Patch, tolerance: float) -> tuple[int, ...]:
