@@ -48,11 +48,6 @@ class Case:
         """A digest for each top-level key on which the iterations depend."""
         return fingerprint.digests(self.problem, self.settings)
 
-    @property
-    def fingerprint(self) -> str:
-        """The same for cases that differ only in spelling, name, output, tolerances and limits."""
-        return fingerprint.digest(sorted(self.digests.items()))
-
     def differences(self, digests: dict[str, str]) -> list[str]:
         """The top-level keys in which this case differs from the one that had these `digests`."""
         return [name for name, digest in self.digests.items() if digests.get(name) != digest]
@@ -106,9 +101,7 @@ def build_case(data: CaseFile, name: str, folder: Path, mistakes: Mistakes) -> C
         tuple(applied.edges),
         None if data.exact is None else ExactDisplacement(loads.vector(data.exact)),
     )
-    data = _resolved(data, name, folder).model_copy(
-        update={"adaptivity": method.with_defaults(data, breaks)}
-    )
+    data = _resolved(data, name, folder)
     settings = method.build_settings(data, breaks, reference, probes)
     return Case(
         data.name or name, data, problem, settings, tuple(mistakes.warnings), tuple(roster.notes)
@@ -122,9 +115,11 @@ def _section(material: Material) -> Section:
 
 def _resolved(data: CaseFile, name: str, folder: Path) -> CaseFile:
     geometry = tuple(
-        entry.model_copy(update={"path": str(geometry_path(entry, folder).absolute())})
+        entry.replace(path=str(geometry_path(entry, folder).absolute()))
         if isinstance(entry, File)
         else entry
         for entry in data.geometry
     )
-    return data.model_copy(update={"name": data.name or name, "geometry": geometry})
+    return data.replace(
+        name=data.name or name, geometry=geometry, adaptivity=method.with_defaults(data)
+    )

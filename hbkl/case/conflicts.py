@@ -1,11 +1,13 @@
 """Finds supports that ask for different values at the same place."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import permutations
 
 import numpy as np
 
 from hbkl.arrays import Bools, Floats
+from hbkl.case import limits
 from hbkl.case.locator import Locator
 from hbkl.case.mistakes import Mistakes
 from hbkl.case.supports import Supports
@@ -34,27 +36,32 @@ def check_conflicts(supports: Supports, locator: Locator, mistakes: Mistakes) ->
     everything: list[EdgeSupport | PointSupport] = [*supports.edges, *supports.points]
     if not any(any(s.displacement) or getattr(s, "rotation", None) for s in everything):
         return
-    by_piece: dict[int, list[_Held]] = {}
-    for support in everything:
-        held = _sampled(support, locator)
-        by_piece.setdefault(held.piece, []).append(held)
+    held = sorted((_sampled(s, locator) for s in everything), key=lambda h: h.support.entry)
     seams = locator.structure.seams
-    joined = {pair for s in seams for pair in combinations(sorted(t.piece for t in s.sheets), 2)}
-    pairs = [pair for group in by_piece.values() for pair in combinations(group, 2)]
-    for first, second in sorted(pair for pair in joined if pair[0] != pair[1]):
-        pairs += [(a, b) for a in by_piece.get(first, ()) for b in by_piece.get(second, ())]
-    sizes = (vector_at(h.support.displacement, h.points.T) for g in by_piece.values() for h in g)
-    allowed = AGREEMENT * max(map(_largest, sizes))
-    told = set()
-    for pair in pairs:
-        a, b = sorted(pair, key=lambda held: held.support.entry)
-        if (entries := (a.support.entry, b.support.entry)) in told:
+    joined = {pair for s in seams for pair in permutations([sheet.piece for sheet in s.sheets], 2)}
+    sizes = (_largest(vector_at(h.support.displacement, h.points.T)) for h in held)
+    allowed = AGREEMENT * max(sizes)
+    told: set[tuple[int, int]] = set()
+    for a, b in _close_pairs(held, locator.structure.tolerance):
+        entries, in_space = (a.support.entry, b.support.entry), (a.piece, b.piece) in joined
+        if entries in told or not (in_space or a.piece == b.piece):
             continue
-        in_space = (min(a.piece, b.piece), max(a.piece, b.piece)) in joined
         if cause := _turns_apart(a, b) or _moves_apart(a, b, in_space, allowed, locator):
             told.add(entries)
             other = mistakes.mention("boundary", entries[0]) if len(set(entries)) > 1 else "itself"
             mistakes.add(f"contradicts {other}: {cause}", "boundary", entries[1])
+            if len(told) > limits.MISTAKES_SHOWN:
+                return
+
+
+def _close_pairs(held: list[_Held], tolerance: float) -> Iterator[tuple[_Held, _Held]]:
+    """Those whose boxes overlap, with room for an edge to bulge between its samples."""
+    boxes = np.array([(h.points.min(axis=0), h.points.max(axis=0)) for h in held])
+    room = np.ptp(boxes, axis=1).max(axis=1, keepdims=True) / 4 + tolerance
+    low, high = boxes[:, 0] - room, boxes[:, 1] + room
+    for k, later in enumerate(held):
+        overlap = ((low[:k] <= high[k]) & (low[k] <= high[:k])).all(axis=1)
+        yield from ((held[j], later) for j in np.flatnonzero(overlap))
 
 
 def _largest(values: Floats) -> float:
@@ -82,7 +89,12 @@ def _turns_apart(a: _Held, b: _Held) -> str | None:
     if np.ptp(values, axis=0).max() <= AGREEMENT * _largest(values):
         return None
     k = np.ptp(values, axis=0).argmax()
-    return f"the rotation at {point_text(a.points[k])} cannot be both {values[1, k]:.6g} and {values[0, k]:.6g}"
+    return _both("the rotation", a.points[k], values[:, k])
+
+
+def _both(what: str, point: Floats, values: Floats) -> str:
+    first, second = (values + 0.0).tolist()
+    return f"{what} at {point_text(point)} cannot be both {second:.6g} and {first:.6g}"
 
 
 def _moves_apart(
@@ -106,8 +118,7 @@ def _moves_apart(
     along = misfit[: len(a.support.directions), k] @ a.support.directions
     along /= np.linalg.norm(along) * np.sign(along[np.abs(along).argmax()])
     name = "xyz"[along.argmax()] if along.max() > 1 - 1e-9 else point_text(along)
-    first, second = (wanted[:, :, k] @ along + 0.0).tolist()
-    return f"the displacement along {name} at {point_text(points[k])} cannot be both {second:.6g} and {first:.6g}"
+    return _both(f"the displacement along {name}", points[k], wanted[:, :, k] @ along)
 
 
 def _on(held: _Held, other: _Held, in_space: bool, locator: Locator) -> Bools:

@@ -71,9 +71,11 @@ def _explain(error: yaml.YAMLError, lines: list[str]) -> tuple[str, int]:
 class _Composer:
     def __init__(self, text: str, mistakes: Mistakes, option: str | None) -> None:
         self.events: Iterator[Any] = yaml.parse(text, _LOADER)
-        self.next = next(self.events)
+        self.next: Any = next(self.events)
         self.mistakes, self.option = mistakes, option
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, values and characters in it
+        self.homes: dict[str, KeyPath] = {}  # the top-level key under which each anchor stands
+        self.aliased: set[str] = set()
         self.values = self.characters = 0
         self.last: Any = None
 
@@ -92,6 +94,8 @@ class _Composer:
                 if tree and value:
                     raise _Refused("a second document starts after '---': a file is one case", line)
                 tree = tree or value
+        if isinstance(tree, Keys):
+            tree.aliased = self.aliased
         return tree
 
     def node(self, path: KeyPath, flow: bool = False) -> Any:
@@ -104,6 +108,8 @@ class _Composer:
                 raise _Refused(f"*{event.anchor} has no finished &{event.anchor} before it", line)
             value, values, characters = self.anchors[event.anchor]
             self.count(values, characters, line)
+            if (home := self.homes[event.anchor]) != path[:1]:
+                self.aliased.update(map(str, home))
             return value
         if event.tag and event.tag not in _TAGS:
             raise _Refused(f"the tag {quoted(event.tag)} has no meaning in a case", line)
@@ -115,6 +121,7 @@ class _Composer:
         else:
             value = self.mapping(path, bool(event.flow_style))
         if event.anchor:
+            self.homes[event.anchor] = path[:1]
             self.anchors[event.anchor] = value, self.values - before[0], self.characters - before[1]
         return value
 
@@ -184,7 +191,7 @@ class _Composer:
             if not isinstance(key, str):
                 raise _Refused(f"a key must be a word, not {quoted(key)}", line)
             value = self.node((*path, key), flow)
-            if pair and value == "" and previous in keys:  # {nu: 0,3}
+            if pair and value == "" and previous is not None and previous in keys:  # {nu: 0,3}
                 keys[previous], key = f"{keys[previous]},{key}", previous
                 continue
             if flow and value == "" and re.fullmatch(r"\w+:\S.*", key):  # {x:0}

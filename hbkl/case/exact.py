@@ -117,7 +117,7 @@ def _rules(operation: str, count: int, varying: tuple[int, ...]) -> Jet:
     }
     if operation not in formulas:  # constant in pieces: a comparison, a sign, a step
         return {}
-    rules = {(): formulas[operation](*arguments)}
+    rules: Jet = {(): formulas[operation](*arguments)}
     for by in [(a,) for a in varying] + [(a, b) for a in varying for b in varying if a <= b]:
         rule = rules[by[:-1]].diff(arguments[by[-1]])
         rules[by] = sympy.powsimp(rule) if operation == "pow" else rule  # b a^(b-1), not b a^b / a

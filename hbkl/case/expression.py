@@ -122,9 +122,8 @@ class Expression:
         values = np.empty(points.shape[1])
         batch = max(1024, 4_000_000 // len(self.steps))  # all steps' results are alive at once
         for start in range(0, len(values), batch):
-            values[start : start + batch] = evaluate(self.steps, points[:, start : start + batch])[
-                -1
-            ]
+            part = slice(start, start + batch)
+            values[part] = evaluate(self.steps, points[:, part])[-1]
         return values.reshape(np.shape(position)[1:])
 
     def times(self, factor: float) -> "Expression":

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hbkl.case import limits
-from hbkl.case.entry import Entry, Kind, Schema
+from hbkl.case.entry import Entry, Key, Kind, Schema
 from hbkl.case.expression import Expression
 from hbkl.case.mistakes import Invalid, Items, Mistake, decimal_comma
 from hbkl.case.parameters import Scope
@@ -50,7 +50,7 @@ def number(low: float, high: float, ends: str = "[]") -> Kind:
             raise Invalid(f"{value:g} is below the limit of {1 / limits.MAGNITUDE:g}")
         return value
 
-    return Kind(read, f"number, {words}", lambda: _numeric(**bounds))
+    return Kind(read, f"number, {words}", _numeric(**bounds))
 
 
 def integer(low: int, high: int) -> Kind:
@@ -63,7 +63,7 @@ def integer(low: int, high: int) -> Kind:
             raise Invalid(f"{value:.12g} is out of range: it must be from {low} to {limit}{high:,}")
         return round(value)
 
-    return Kind(read, f"integer, {low} to {high:,}", lambda: _numeric(minimum=low, maximum=high))
+    return Kind(read, f"integer, {low} to {high:,}", _numeric(minimum=low, maximum=high))
 
 
 def choice(*names: str) -> Kind:
@@ -72,7 +72,7 @@ def choice(*names: str) -> Kind:
             return name
         raise Invalid(f"{quoted(written)} is not a choice here; {advice(written, names)}")
 
-    return Kind(read, ", ".join(f"`{name}`" for name in names), lambda: {"enum": list(names)})
+    return Kind(read, ", ".join(f"`{name}`" for name in names), {"enum": list(names)})
 
 
 def _read_flag(written: object, scope: Scope) -> bool:
@@ -139,7 +139,7 @@ def row(kind: Kind, words: str, *lengths: int) -> Kind:
         return _read_items(kind, written, scope)
 
     bounds = {"minItems": min(lengths), "maxItems": max(lengths)}
-    return Kind(read, f"`{words}`", lambda: {"type": "array", "items": kind.schema(), **bounds})
+    return Kind(read, f"`{words}`", {"type": "array", "items": kind.schema, **bounds})
 
 
 def many(kind: Kind, words: str, least: int = 0, most: int = limits.ENTRIES) -> Kind:
@@ -153,10 +153,8 @@ def many(kind: Kind, words: str, least: int = 0, most: int = limits.ENTRIES) -> 
             raise Invalid(f"expected {least} or more entries, not {len(items)}")
         return _read_items(kind, items, scope)
 
-    def schema() -> Schema:
-        array = {"type": "array", "items": kind.schema(), "minItems": least}
-        return array if least > 1 else {"anyOf": [array, kind.schema()]}
-
+    array = {"type": "array", "items": kind.schema, "minItems": least}
+    schema: Schema = array if least > 1 else {"anyOf": [array, kind.schema]}
     return Kind(read, words, schema, kind.models)
 
 
@@ -166,7 +164,7 @@ def one_or_row(one: Kind, several: Kind, words: str) -> Kind:
             written = written[0]
         return (several if isinstance(written, list) else one).read(written, scope)
 
-    return Kind(read, words, lambda: {"anyOf": [one.schema(), several.schema()]})
+    return Kind(read, words, {"anyOf": [one.schema, several.schema]})
 
 
 def keys(model: type[Entry]) -> Kind:
@@ -174,12 +172,12 @@ def keys(model: type[Entry]) -> Kind:
         alone = isinstance(written, list) and len(written) == 1
         return model.read(written[0] if isinstance(written, list) and alone else written, scope)
 
-    return Kind(read, "keys", model.model_json_schema, (model,))
+    return Kind(read, "keys", {"$ref": f"#/definitions/{model.__name__}"}, (model,))
 
 
 def typed(*models: type[Entry]) -> Kind:
     """One of several models, chosen by the key `type`."""
-    by_type = {model.model_fields["type"].default: model for model in models}
+    by_type = {model.fields["type"].default: model for model in models}
     types = choice(*by_type)
 
     def read(written: object, scope: Scope) -> Entry:
@@ -196,21 +194,22 @@ def typed(*models: type[Entry]) -> Kind:
             raise Invalid(invalid.under("type")) from None
         return model.read(written, scope)
 
-    def schema() -> Schema:
-        options = [model.model_json_schema() for model in models]
-        return {"anyOf": [{**o, "required": ["type", *o.get("required", ())]} for o in options]}
-
-    return Kind(read, "keys", schema, models)
+    return Kind(read, "typed", {"anyOf": [keys(model).schema for model in models]}, models)
 
 
-NUMBER = Kind(_read_number, "number", _numeric)
+def tag(name: str) -> Any:
+    """Declares the key `type` of one of the models that `typed` chooses from."""
+    return Key(choice(name), "The kind of entry.", name, True)
+
+
+NUMBER = Kind(_read_number, "number", _numeric())
 POSITIVE = number(0, limits.MAGNITUDE, "(]")
 NOT_NEGATIVE = number(0, limits.MAGNITUDE)
 SHARE = number(0, 1, "()")
-SCALAR = Kind(_read_scalar, "number or expression", _numeric)
-FLAG = Kind(_read_flag, "`true`, `false`", lambda: {"type": "boolean"})
-TEXT = Kind(_read_text, "text", lambda: {"type": ["string", "number"]})
-NAME = Kind(_read_name, "name", lambda: {"type": ["string", "number"]})
+SCALAR = Kind(_read_scalar, "number or expression", _numeric())
+FLAG = Kind(_read_flag, "`true`, `false`", {"type": "boolean"})
+TEXT = Kind(_read_text, "text", {"type": ["string", "number"]})
+NAME = Kind(_read_name, "name", {"type": ["string", "number"]})
 POINT = row(NUMBER, "[x, y, z]", 2, 3)
 Point = tuple[float, ...]
 Value = float | Expression

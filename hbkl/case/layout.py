@@ -13,7 +13,7 @@ from hbkl.case.entry import sound
 from hbkl.case.keys.case_file import CaseFile
 from hbkl.case.mistakes import Invalid, Mistakes
 from hbkl.case.spelling import advice, folded, listed, quoted
-from hbkl.case.surfaces import surfaces_of
+from hbkl.case.surfaces import Files, surfaces_of
 from hbkl.errors import InputError
 from hbkl.geometry.assemble import JointRule, JointRuleError, build_structure, joint_warnings
 from hbkl.geometry.joints import lone_patches
@@ -54,13 +54,13 @@ _INDEX = re.compile(r"[+-]?[0-9]+(\.0*)?")
 
 
 def read_patches(data: CaseFile, folder: Path, mistakes: Mistakes) -> Roster | None:
-    roster, made = Roster(), 0
-    entries = getattr(data, "geometry", ())
+    roster, made, files = Roster(), 0, Files(folder)
+    entries = data.geometry or ()
     for index, entry in enumerate(entries):
         if entry is None or entry.unread - {"material"}:
             continue
         with mistakes.at("geometry", index):
-            patches, numbers, notes = surfaces_of(entry, folder)
+            patches, numbers, notes = surfaces_of(entry, files)
             own = list(range(len(roster.patches), len(roster.patches) + len(patches)))
             if own[-1] >= limits.PATCHES:
                 mistakes.add(

@@ -12,10 +12,10 @@ from hbkl.case.case import Case, build_case
 from hbkl.case.document import parse
 from hbkl.case.keys.case_file import CaseFile
 from hbkl.case.layout import join_patches, read_patches
-from hbkl.case.mistakes import Invalid, Mistakes
+from hbkl.case.mistakes import Invalid, Keys, Mistakes
 from hbkl.case.overrides import overridden
 from hbkl.case.parameters import read_parameters
-from hbkl.case.spelling import advice, match, quoted
+from hbkl.case.spelling import advice, closest, match, quoted
 from hbkl.case.text import read_text
 from hbkl.geometry.structure import Structure
 
@@ -29,10 +29,11 @@ def load_case(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> Ca
     """
     path = Path(path)
     mistakes = Mistakes(str(path))
-    tree = _read_tree(path, mistakes)
+    written = tree = _read_tree(path, mistakes)
     for assignment in [overrides] if isinstance(overrides, str) else overrides:
         tree = overridden(tree, assignment, mistakes)
-    return build_case(_validate(tree, mistakes), _name_from(path), path.parent, mistakes)
+    data = _validate(tree, mistakes, declared=_parameters(written))
+    return build_case(data, _name_from(path), path.parent, mistakes)
 
 
 def case_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Case:
@@ -69,17 +70,30 @@ def load_structure(path: str | os.PathLike[str]) -> Structure:
 
 def _read_tree(path: Path, mistakes: Mistakes) -> Any:
     tree = mistakes.tree = parse(read_text(path, mistakes), mistakes)
-    if not isinstance(tree, dict):
+    if not isinstance(tree, Keys):
         found = "this is not a case" if tree else "the file is empty"
         mistakes.add(f"{found}: expected keys such as geometry, material and loads", origin=1)
         raise mistakes.error()
+    for word in [word for word in tree if _is_definition(word, tree)]:
+        del tree[word]
     return tree
 
 
-def _validate(tree: dict[str, Any], mistakes: Mistakes) -> CaseFile:
+def _is_definition(word: str, tree: Keys) -> bool:
+    """Whether a top-level key is only there to hold anchors, or is meant for an editor."""
+    if word.startswith(("x-", "$schema")):
+        return True
+    return word in tree.aliased and not closest(word, CaseFile.fields, cutoff=0.8)
+
+
+def _parameters(tree: dict[str, Any]) -> Any:
+    return tree.get(match("parameters", tree) or "")
+
+
+def _validate(tree: dict[str, Any], mistakes: Mistakes, declared: Any = None) -> CaseFile:
+    """`declared` are the file's own parameters, before any were set."""
     mistakes.tree = tree
-    written = tree.get(match("parameters", tree) or "")
-    scope = read_parameters(written, mistakes)
+    scope = read_parameters(_parameters(tree), mistakes)
     try:
         data = CaseFile.read(tree, scope)
     except Invalid as invalid:
@@ -87,10 +101,13 @@ def _validate(tree: dict[str, Any], mistakes: Mistakes) -> CaseFile:
         remains: CaseFile = invalid.remains
         return remains
     # A misspelt --set parameters.NAME would otherwise give a whole sweep the same result.
-    for name, origin in getattr(written, "origins", {}).items():
-        if isinstance(origin, str) and name not in scope.used and not mistakes.found:
-            hint = f"; {advice(name, sorted(scope.used))}" if scope.used else ""
-            mistakes.warn(f"the case does not use this parameter{hint}", "parameters", name)
+    known = declared if isinstance(declared, dict) else {}
+    for name, origin in getattr(_parameters(tree), "origins", {}).items():
+        if isinstance(origin, str) and name not in scope.used:
+            if name in known:
+                mistakes.warn("the case does not use this parameter", "parameters", name)
+            else:
+                mistakes.add(f"unknown parameter; {advice(name, known)}", "parameters", name)
     return data
 
 

@@ -1,5 +1,6 @@
 """Each geometry entry's material: its own keys over the top-level ones."""
 
+from hbkl.case.entry import plain
 from hbkl.case.keys.case_file import CaseFile
 from hbkl.case.keys.shapes import Material
 from hbkl.case.mistakes import Mistakes
@@ -10,11 +11,11 @@ _NEEDED = ("E", "nu", "thickness")
 def read_materials(data: CaseFile, mistakes: Mistakes) -> list[Material]:
     weighed = any(load and load.type == "gravity" and not load.patch for load in data.loads)
     materials = []
-    for index, entry in enumerate(getattr(data, "geometry", None) or [None]):
+    for index, entry in enumerate(data.geometry or [None]):
         own = entry.material if entry else None
         layers = [layer for layer in (data.material, own) if layer]
-        values = {k: v for layer in layers for k, v in layer if v is not None}
-        materials.append(Material.model_construct(**values))
+        values = {name: value for layer in layers for name, value in plain(layer).items()}
+        materials.append(Material(**values))
         if ("material" in data.unread and not data.material) or (not entry and not data.material):
             continue
         if entry and "material" in entry.unread and not own:

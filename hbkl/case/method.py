@@ -33,7 +33,7 @@ def check_method(data: CaseFile, mistakes: Mistakes) -> None:
         mistakes.add("a shell needs a list of three: [ux, uy, uz]", "exact")
     names: dict[str, int] = {}
     for index, probe in enumerate(data.probes):
-        if (name := getattr(probe, "name", None)) and names.setdefault(name, index) != index:
+        if probe and (name := probe.name) and names.setdefault(name, index) != index:
             other = mistakes.mention("probes", names[name])
             mistakes.add(f"duplicate name: {other} is {quoted(name)} too", "probes", index, "name")
     named = len(names) == len(data.probes) and bool(names or "probes" not in data.unread)
@@ -77,7 +77,7 @@ def element_count(breaks: Breaks) -> int:
     return sum((len(u) - 1) * (len(v) - 1) for u, v in breaks)
 
 
-def with_defaults(data: CaseFile, breaks: Breaks) -> Adaptivity:
+def with_defaults(data: CaseFile) -> Adaptivity:
     """The defaults that depend on other keys, written out."""
     given, p = data.adaptivity, data.discretization.p
     defaults: dict[str, Any] = {
@@ -86,16 +86,15 @@ def with_defaults(data: CaseFile, breaks: Breaks) -> Adaptivity:
         "max_iterations": 10,
     }
     if given.tolerance or (given.goal and given.goal.tolerance):
-        functions = sum((len(u) - 1 + p) * (len(v) - 1 + p) for u, v in breaks)
-        dofs = functions * (1 if data.model == "plate" else 3)
-        defaults |= {"max_iterations": 50, "max_dofs": max(TOLERANCE_DOFS, 4 * dofs)}
-    return given.model_copy(update={k: v for k, v in defaults.items() if getattr(given, k) is None})
+        defaults |= {"max_iterations": 50, "max_dofs": TOLERANCE_DOFS}
+    return given.replace(**{k: v for k, v in defaults.items() if getattr(given, k) is None})
 
 
 def build_settings(
     data: CaseFile, breaks: Breaks, reference: Reference | None, probes: dict[str, Spot]
 ) -> Settings:
-    given: dict[str, Any] = dict(data.adaptivity, basis=data.discretization.basis)
+    given = {name: getattr(data.adaptivity, name) for name in Adaptivity.fields}
+    given["basis"] = data.discretization.basis
     if goal := given["goal"]:
         given["goal"] = Goal(goal.probe, goal.quantity, goal.index, goal.tolerance)
     return Settings(data.discretization.p, breaks, reference=reference, probes=probes, **given)

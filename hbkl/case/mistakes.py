@@ -18,6 +18,7 @@ class Keys(dict[str, Any]):
     def __init__(self, *items: Any) -> None:
         super().__init__(*items)
         self.origins: dict[str, Origin] = {}
+        self.aliased: set[str] = set()  # the keys that hold an anchor which another key uses
 
 
 class Items(list[Any]):

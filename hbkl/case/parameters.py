@@ -19,6 +19,7 @@ class Scope:
         self.terms: dict[str, Term | None] = {}  # None where the definition is wrong
         self.values: dict[str, float | Expression] = {}
         self.used: set[str] = set()
+        self.operations = 0
 
     def lookup(self, name: str) -> Term:
         if name in self.terms:
@@ -26,7 +27,7 @@ class Scope:
             if (term := self.terms[name]) is None:
                 raise AlreadyReported
             return term
-        if name == "e":
+        if name == "e" and "E" not in self.terms:
             return math.e
         if name.lower() in _BUILT_IN:
             return _BUILT_IN[name.lower()]
@@ -47,6 +48,11 @@ class Scope:
             raise Invalid(f"expected a number, not {quoted(value)}")
         if isinstance(term, float) and not math.isfinite(term):
             raise Invalid(f"{quoted(value)} is not a finite number")
+        if isinstance(term, Node):
+            self.operations += term.size
+            if self.operations > limits.OPERATIONS:
+                limit = f"{limits.OPERATIONS:,} operations"
+                raise Invalid(f"all expressions together pass the limit of {limit}")
         return term
 
     def scalar(self, value: object) -> float | Expression:

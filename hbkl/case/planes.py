@@ -31,7 +31,7 @@ class _Outline:
         return bool(np.abs(np.cross(self.normals, normal)).max() <= SKEW)
 
     def plane(self) -> Floats | None:
-        """The normal of a curved edge's plane, or of the one across the surface at a straight one."""
+        """The normal of a curved edge's plane, or of the one square to the surface if straight."""
         if not self.straight:
             fitting = (n for n in (*np.eye(3), self.axes[2]) if self.flat_across(n))
             return next(fitting, None)

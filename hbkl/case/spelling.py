@@ -38,7 +38,8 @@ _MEANINGS = {
 
 def folded(word: object) -> str:
     """What remains of a word without its letter case, separators and regional spelling."""
-    text = re.sub(r"[\s_\-\u2010-\u2014]", "", str(word).casefold())
+    text = str(word).casefold().strip()
+    text = text[:1] + re.sub(r"[\s_\-\u2010-\u2014]", "", text[1:])  # a first '-' is a sign
     for variant, standard in _VARIANTS:
         text = text.replace(variant, standard)
     return text
@@ -49,7 +50,7 @@ def match(word: object, known: Iterable[str]) -> str | None:
     return next((name for name in known if folded(name) == wanted), None)
 
 
-def closest(word: object, known: Iterable[str]) -> str | None:
+def closest(word: object, known: Iterable[str], cutoff: float = 0.65) -> str | None:
     from difflib import get_close_matches
 
     names = {folded(name): name for name in known}
@@ -57,7 +58,7 @@ def closest(word: object, known: Iterable[str]) -> str | None:
     for name in names.values():
         if wanted in _MEANINGS.get(name, "").split():
             return name
-    return next((names[hit] for hit in get_close_matches(wanted, names, 1, 0.65)), None)
+    return next((names[hit] for hit in get_close_matches(wanted, names, 1, cutoff)), None)
 
 
 def advice(word: object, known: Iterable[str]) -> str:

@@ -1,8 +1,9 @@
 """From one `geometry` entry to its patches."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from hbkl.geometry import profiles, shapes
 from hbkl.geometry.construct import make_patch, transformed
 from hbkl.geometry.nurbs import Patch
 
+if TYPE_CHECKING:
+    from hbkl.geometry.readers import GeometryFile
+
 
 class Surfaces(NamedTuple):
     patches: list[Patch]
@@ -23,9 +27,26 @@ class Surfaces(NamedTuple):
     notes: list[str]
 
 
-def surfaces_of(entry: keys.Shape, folder: Path) -> Surfaces:
+class Files:
+    """Reads each geometry file once, however many entries take patches from it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._contents: dict[Path, GeometryFile] = {}
+
+    def read(self, path: Path) -> "GeometryFile":
+        from hbkl.geometry.readers import read_geometry
+
+        if "\0" in str(path):
+            raise InputError("a path cannot contain a null character")
+        if path not in self._contents:
+            self._contents[path] = read_geometry(path)
+        return self._contents[path]
+
+
+def surfaces_of(entry: keys.Shape, files: Files) -> Surfaces:
     if isinstance(entry, keys.File):
-        made = _from_file(entry, folder)
+        made = _from_file(entry, files)
     else:
         patches = _built_in(entry)
         made = Surfaces(patches, range(len(patches)) if len(patches) > 1 else None, [])
@@ -34,23 +55,19 @@ def surfaces_of(entry: keys.Shape, folder: Path) -> Surfaces:
 
 def geometry_path(entry: keys.File, folder: Path) -> Path:
     """Also finds a path written with Windows' backslashes or with ~."""
-    import os
-
-    spellings = (entry.path, os.path.expanduser(entry.path.replace("\\", "/")))  # noqa: PTH111
+    spellings = [entry.path, entry.path.replace("\\", "/")]
+    if spellings[1].startswith("~/"):
+        spellings.append(str(Path.home() / spellings[1][2:]))
     paths = [folder / spelling for spelling in spellings]
     return next(filter(os.path.exists, paths), paths[0])
 
 
-def _from_file(entry: keys.File, folder: Path) -> Surfaces:
-    from hbkl.geometry.readers import read_geometry
-
-    path = geometry_path(entry, folder)
+def _from_file(entry: keys.File, files: Files) -> Surfaces:
+    path = geometry_path(entry, files.folder)
     if entry.patches and len(set(entry.patches)) < len(entry.patches):
         raise Invalid("a patch is listed twice", "patches")
     try:
-        if "\0" in entry.path:
-            raise InputError("a path cannot contain a null character")
-        contents = read_geometry(path)
+        contents = files.read(path)
     except InputError as error:
         raise Invalid(str(error), "path") from None
     try:

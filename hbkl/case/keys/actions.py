@@ -1,11 +1,22 @@
 """The keys of `boundary` and `loads`."""
 
 from collections.abc import Iterator
-from typing import Annotated
 
 from hbkl.case.entry import Entry, key
 from hbkl.case.keys.places import EDGES, WHICH_EDGES, AtPoint, OnPatches, Selector
-from hbkl.case.kinds import NAME, SCALAR, TEXT, Value, choice, keys, many, one_or_row, row, typed
+from hbkl.case.kinds import (
+    NAME,
+    SCALAR,
+    TEXT,
+    Value,
+    choice,
+    keys,
+    many,
+    one_or_row,
+    row,
+    tag,
+    typed,
+)
 from hbkl.case.mistakes import Mistake
 
 Force = Value | tuple[Value, Value, Value]
@@ -15,9 +26,9 @@ _FORCE = one_or_row(SCALAR, row(SCALAR, "[fx, fy, fz]", 3), "`[fx, fy, fz]`; on 
 class Displacement(Entry):
     """Naming a component also holds it."""
 
-    x: Annotated[Value | None, SCALAR] = key("Along x.", None)
-    y: Annotated[Value | None, SCALAR] = key("Along y.", None)
-    z: Annotated[Value | None, SCALAR] = key("Along z.", None)
+    x: Value | None = key(SCALAR, "Along x.", None)
+    y: Value | None = key(SCALAR, "Along y.", None)
+    z: Value | None = key(SCALAR, "Along z.", None)
 
     @property
     def components(self) -> tuple[Value | None, ...]:
@@ -41,20 +52,23 @@ class Support(AtPoint):
     """  # noqa: E501
 
     either = ("edge", "uv", "xyz")
-    edge: Annotated[tuple[Selector, ...] | None, EDGES] = key(WHICH_EDGES, None)
-    name: Annotated[str | None, NAME] = key("What its reactions are called.", None)
-    type: Annotated[
-        str | None, choice("pinned", "simply_supported", "clamped", "diaphragm", "symmetry")
-    ] = key("A kind of support.", None)
-    fix: Annotated[
-        tuple[str, ...],
-        many(choice("x", "y", "z", "rotation"), "list of `x`, `y`, `z`, `rotation`"),
-    ] = key("What is held, in place of a `type`.", ())
-    displacement: Annotated[Displacement | None, keys(Displacement)] = key(
-        "Prescribed displacements.", None
+    edge: tuple[Selector, ...] | None = key(EDGES, WHICH_EDGES, None)
+    name: str | None = key(NAME, "What its reactions are called.", None)
+    type: str | None = key(
+        choice("pinned", "simply_supported", "clamped", "diaphragm", "symmetry"),
+        "A kind of support.",
+        None,
     )
-    rotation: Annotated[Value | None, SCALAR] = key(
-        "Prescribed rotation in radians: minus the outward slope of the normal deflection.", None
+    fix: tuple[str, ...] = key(
+        many(choice("x", "y", "z", "rotation"), "list of `x`, `y`, `z`, `rotation`"),
+        "What is held, in place of a `type`.",
+        (),
+    )
+    displacement: Displacement | None = key(keys(Displacement), "Prescribed displacements.", None)
+    rotation: Value | None = key(
+        SCALAR,
+        "Prescribed rotation in radians: minus the outward slope of the normal deflection.",
+        None,
     )
 
     @property
@@ -85,56 +99,56 @@ class Support(AtPoint):
 class Load(OnPatches):
     """Loads add up. Each value may be an expression in `x`, `y`, `z`."""
 
-    type: Annotated[str, TEXT] = key("The kind of load.")
+    type: str = key(TEXT, "The kind of load.")
 
 
 class PointForce(Load, AtPoint):
     """A force at one point, given by `uv` or `xyz`."""
 
-    either = AtPoint.either
-    type: Annotated[str, choice("point")] = "point"
-    force: Annotated[Force, _FORCE] = key("In global axes.")
+    type: str = tag("point")
+    force: Force = key(_FORCE, "In global axes.")
 
 
 class SurfaceForce(Load):
     """A force on the surface, such as a dead load."""
 
-    type: Annotated[str, choice("surface")] = "surface"
-    force: Annotated[Force, _FORCE] = key("Per unit area of the surface, in global axes.")
+    type: str = tag("surface")
+    force: Force = key(_FORCE, "Per unit area of the surface, in global axes.")
 
 
 class Pressure(Load):
     """A force along the normal a_u x a_v of each patch."""
 
-    type: Annotated[str, choice("pressure")] = "pressure"
-    value: Annotated[Value, SCALAR] = key("Per unit area, positive along the normal.")
+    type: str = tag("pressure")
+    value: Value = key(SCALAR, "Per unit area, positive along the normal.")
 
 
 class Gravity(Load):
     """The structure's own weight, from each patch's `density` and `thickness`."""
 
-    type: Annotated[str, choice("gravity")] = "gravity"
-    acceleration: Annotated[
-        Force,
+    type: str = tag("gravity")
+    acceleration: Force = key(
         one_or_row(SCALAR, row(SCALAR, "[ax, ay, az]", 3), "`[ax, ay, az]`; on a plate also az"),
-    ] = key("Such as `[0, 0, -9.81]`.")
+        "Such as `[0, 0, -9.81]`.",
+    )
 
 
 class EdgeForce(Load):
     """A force along edges. Where `edge` finds both sides of a joint, it acts once."""
 
-    type: Annotated[str, choice("edge")] = "edge"
-    edge: Annotated[tuple[Selector, ...], EDGES] = key(WHICH_EDGES)
-    force: Annotated[Force, _FORCE] = key("Per unit length, in global axes.")
+    type: str = tag("edge")
+    edge: tuple[Selector, ...] = key(EDGES, WHICH_EDGES)
+    force: Force = key(_FORCE, "Per unit length, in global axes.")
 
 
 class Moment(Load):
     """A bending moment along edges. On a joint, `patch` must say which side it acts on."""
 
-    type: Annotated[str, choice("moment")] = "moment"
-    edge: Annotated[tuple[Selector, ...], EDGES] = key(WHICH_EDGES)
-    value: Annotated[Value, SCALAR] = key(
-        "Per unit length. A positive one does work on the outward slope of the normal deflection."
+    type: str = tag("moment")
+    edge: tuple[Selector, ...] = key(EDGES, WHICH_EDGES)
+    value: Value = key(
+        SCALAR,
+        "Per unit length. A positive one does work on the outward slope of the normal deflection.",
     )
 
 

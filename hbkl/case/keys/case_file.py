@@ -1,7 +1,5 @@
 """The top level of a case file."""
 
-from typing import Annotated
-
 from hbkl.case import limits
 from hbkl.case.entry import Entry, Kind, key
 from hbkl.case.keys.actions import LOAD, Force, Load, Support
@@ -15,7 +13,7 @@ from hbkl.case.kinds import NAME, POSITIVE, SCALAR, Value, choice, keys, many, o
 _PARAMETERS = Kind(
     lambda written, scope: dict(scope.values),
     "names with values",
-    lambda: {"type": "object", "additionalProperties": SCALAR.schema()},
+    {"type": "object", "additionalProperties": SCALAR.schema},
 )
 _EXACT = one_or_row(SCALAR, row(SCALAR, "[ux, uy, uz]", 3), "expression or `[ux, uy, uz]`")
 
@@ -23,45 +21,46 @@ _EXACT = one_or_row(SCALAR, row(SCALAR, "[ux, uy, uz]", 3), "expression or `[ux,
 class CaseFile(Entry):
     """A plate or a shell with its supports and loads, and how to solve it."""
 
-    name: Annotated[str | None, NAME] = key("Names the results. Default: the file's stem.", None)
-    model: Annotated[str, choice("shell", "plate")] = key(
-        "A plate lies in a plane z = constant, and only its deflection along z is unknown.", "shell"
+    name: str | None = key(NAME, "Names the results. Default: the file's stem.", None)
+    model: str = key(
+        choice("shell", "plate"),
+        "A plate lies in a plane z = constant, and only its deflection along z is unknown.",
+        "shell",
     )
-    parameters: Annotated[dict[str, Value], _PARAMETERS] = key(
-        "Numbers and expressions to use by name, such as `{q: 90, L: 50}`.", dict
+    parameters: dict[str, Value] = key(
+        _PARAMETERS, "Numbers and expressions to use by name, such as `{q: 90, L: 50}`.", {}
     )
-    geometry: Annotated[tuple[Shape, ...], many(SHAPE, "list", 1, limits.PATCHES)] = key(
-        "The mid-surface."
+    geometry: tuple[Shape, ...] = key(many(SHAPE, "list", 1, limits.PATCHES), "The mid-surface.")
+    joints: tuple[Joint, ...] = key(
+        many(keys(Joint), "list"), "Hinges, and patches that touch without being joined.", ()
     )
-    joints: Annotated[tuple[Joint, ...], many(keys(Joint), "list")] = key(
-        "Hinges, and patches that touch without being joined.", ()
-    )
-    joint_tolerance: Annotated[float | None, POSITIVE] = key(
+    joint_tolerance: float | None = key(
+        POSITIVE,
         "The widest gap, as a length, across which patches are joined. Default: from the "
         "model's size.",
         None,
     )
-    material: Annotated[Material | None, keys(Material)] = key(
-        "Of every patch that does not override it.", None
+    material: Material | None = key(
+        keys(Material), "Of every patch that does not override it.", None
     )
-    boundary: Annotated[tuple[Support, ...], many(keys(Support), "list")] = key("Supports.", ())
-    loads: Annotated[tuple[Load, ...], many(LOAD, "list")] = key(
-        "A case with no load and no prescribed motion gets a warning.", ()
+    boundary: tuple[Support, ...] = key(many(keys(Support), "list"), "Supports.", ())
+    loads: tuple[Load, ...] = key(
+        many(LOAD, "list"), "A case with no load and no prescribed motion gets a warning.", ()
     )
-    discretization: Annotated[Discretization, keys(Discretization)] = key(
-        "Degree and first mesh.", Discretization.model_construct
+    discretization: Discretization = key(
+        keys(Discretization), "Degree and first mesh.", Discretization()
     )
-    adaptivity: Annotated[Adaptivity, keys(Adaptivity)] = key(
-        "How to refine, and when to stop.", Adaptivity.model_construct
+    adaptivity: Adaptivity = key(keys(Adaptivity), "How to refine, and when to stop.", Adaptivity())
+    probes: tuple[Probe, ...] = key(many(keys(Probe), "list"), "Points to watch.", ())
+    exact: Force | None = key(
+        _EXACT,
+        "The exact deflection of a plate, or displacement of a shell: gives the true error.",
+        None,
     )
-    probes: Annotated[tuple[Probe, ...], many(keys(Probe), "list")] = key("Points to watch.", ())
-    exact: Annotated[Force | None, _EXACT] = key(
-        "The exact deflection of a plate, or displacement of a shell: gives the true error.", None
+    reference: Reference | None = key(
+        keys(Reference), "Gives the true error where there is no `exact`.", None
     )
-    reference: Annotated[Reference | None, keys(Reference)] = key(
-        "Gives the true error where there is no `exact`.", None
+    expect: tuple[Expectation, ...] = key(
+        many(keys(Expectation), "list"), "Known answers, for `hbkl verify`.", ()
     )
-    expect: Annotated[tuple[Expectation, ...], many(keys(Expectation), "list")] = key(
-        "Known answers, for `hbkl verify`.", ()
-    )
-    output: Annotated[Output, keys(Output)] = key("The result files.", Output.model_construct)
+    output: Output = key(keys(Output), "The result files.", Output())

@@ -1,7 +1,5 @@
 """The keys that say how a case is solved and written."""
 
-from typing import Annotated
-
 from hbkl.case import limits
 from hbkl.case.entry import Entry, key
 from hbkl.case.keys.quantities import Goal
@@ -18,60 +16,66 @@ _DEGREE = integer(2, limits.DEGREE)
 class Discretization(Entry):
     """The splines of the solution. The geometry stays exact, whatever is chosen here."""
 
-    p: Annotated[int, _DEGREE] = key("The degree.", 3)
-    elements: Annotated[Elements | None, _ELEMENTS] = key(
+    p: int = key(_DEGREE, "The degree.", 3)
+    elements: Elements | None = key(
+        _ELEMENTS,
         "The first mesh of each patch; the geometry's knots are added. Default: from the shape.",
         None,
     )
-    basis: Annotated[str, choice("thb", "hb")] = key(
-        "Hierarchical B-splines, truncated or not.", "thb"
-    )
+    basis: str = key(choice("thb", "hb"), "Hierarchical B-splines, truncated or not.", "thb")
 
 
 class Adaptivity(Entry):
     """The loop of solve, estimate, mark and refine. It ends at a tolerance or at a limit."""
 
-    estimator: Annotated[str | None, choice("bubble", "residual", "two_level")] = key(
+    estimator: str | None = key(
+        choice("bubble", "residual", "two_level"),
         "Default: `bubble`, or `two_level` for p = 2. `bubble` needs p >= 3, `residual` a plate.",
         None,
     )
-    marking: Annotated[str, choice("maximum", "doerfler", "uniform")] = key(
-        "How the elements to refine are chosen.", "maximum"
+    marking: str = key(
+        choice("maximum", "doerfler", "uniform"),
+        "How the elements to refine are chosen.",
+        "maximum",
     )
-    gamma: Annotated[float, number(0, 1, "(]")] = key(
+    gamma: float = key(
+        number(0, 1, "(]"),
         "For `maximum`, the threshold as a share of the largest indicator. For `doerfler`, the "
         "share of the squared estimate to mark.",
         0.5,
     )
-    admissibility: Annotated[int | None, integer(2, 100)] = key(
-        "The most levels whose functions may share an element. Default: max(p - 1, 2).", None
-    )
-    mark_neighbors: Annotated[bool, FLAG] = key("Also refine round marked elements.", True)
-    max_iterations: Annotated[int | None, integer(1, limits.ITERATIONS)] = key(
-        "The number of solves. Default: 10, or 50 with a tolerance here or in `goal`.", None
-    )
-    max_dofs: Annotated[int | None, integer(1, 1_000_000_000_000)] = key(
-        "No larger system is solved. Default: no limit; with a tolerance, "
-        f"{TOLERANCE_DOFS:,} or four times the first mesh's, if that is more.",
+    admissibility: int | None = key(
+        integer(2, 100),
+        "The most levels whose functions may share an element. Default: max(p - 1, 2).",
         None,
     )
-    tolerance: Annotated[float | None, SHARE] = key(
-        "Stop at this relative error in the energy norm.", None
+    mark_neighbors: bool = key(FLAG, "Also refine round marked elements.", True)
+    max_iterations: int | None = key(
+        integer(1, limits.ITERATIONS),
+        "The number of solves. Default: 10, or 50 with a tolerance here or in `goal`.",
+        None,
     )
-    goal: Annotated[Goal | None, keys(Goal)] = key("One value to refine for.", None)
+    max_dofs: int | None = key(
+        integer(1, 1_000_000_000_000),
+        f"No larger system is solved. Default: no limit, or {TOLERANCE_DOFS:,} with a tolerance.",
+        None,
+    )
+    tolerance: float | None = key(SHARE, "Stop at this relative error in the energy norm.", None)
+    goal: Goal | None = key(keys(Goal), "One value to refine for.", None)
 
 
 class Reference(Entry):
     """A solution on a fine uniform mesh, computed once, that stands in for the exact one."""
 
-    p: Annotated[int, _DEGREE] = key("Its degree.", 8)
-    elements: Annotated[Elements, _ELEMENTS] = key("Its mesh of each patch.", 64)
+    p: int = key(_DEGREE, "Its degree.", 8)
+    elements: Elements = key(_ELEMENTS, "Its mesh of each patch.", 64)
 
 
 class Output(Entry):
     """How the result files are written."""
 
-    cells: Annotated[str, choice("lagrange", "linear")] = key(
+    cells: str = key(
+        choice("lagrange", "linear"),
         "One curved VTU cell per element, for ParaView; or several flat ones, for other viewers.",
         "lagrange",
     )

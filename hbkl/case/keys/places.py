@@ -1,9 +1,9 @@
 """The keys that say where: patches, points and edges."""
 
-from typing import Annotated, Any
+from typing import Any, ClassVar
 
 from hbkl.case.entry import Entry, Kind, key
-from hbkl.case.kinds import NAME, NUMBER, POINT, TEXT, Point, choice, many, number, row
+from hbkl.case.kinds import NAME, NUMBER, POINT, TEXT, Point, choice, keys, many, number, row
 from hbkl.case.parameters import Scope
 from hbkl.geometry.nurbs import SIDES
 
@@ -12,10 +12,10 @@ class EdgesAt(Entry):
     """An edge is a side's name, `all` (every outer edge), or one of these keys."""
 
     either = ("x", "y", "z", "near")
-    x: Annotated[float | None, NUMBER] = key("Every edge that lies in this plane.", None)
-    y: Annotated[float | None, NUMBER] = key("Likewise.", None)
-    z: Annotated[float | None, NUMBER] = key("Likewise.", None)
-    near: Annotated[Point | None, POINT] = key("The edge nearest to this point.", None)
+    x: float | None = key(NUMBER, "Every edge that lies in this plane.", None)
+    y: float | None = key(NUMBER, "Likewise.", None)
+    z: float | None = key(NUMBER, "Likewise.", None)
+    near: Point | None = key(POINT, "The edge nearest to this point.", None)
 
     @property
     def plane(self) -> tuple[int, float] | None:
@@ -34,7 +34,7 @@ def _read_selector(written: object, scope: Scope) -> Any:
 _SELECTOR = Kind(
     _read_selector,
     "edge",
-    lambda: {"anyOf": [_SIDE.schema(), EdgesAt.model_json_schema()]},
+    {"anyOf": [_SIDE.schema, keys(EdgesAt).schema]},
     (EdgesAt,),
 )
 EDGES = many(_SELECTOR, "edge, or a list", 1)
@@ -43,33 +43,37 @@ WHICH_EDGES = "`u0`, `u1`, `v0`, `v1`, `all`, `{x: 0}` or `{near: [x, y, z]}`."
 
 
 class OnPatches(Entry):
-    patch: Annotated[tuple[str, ...] | None, PATCHES] = key(
-        "Confines the entry to these patches, and says which a `uv` or a side's name means.", None
+    patch: tuple[str, ...] | None = key(
+        PATCHES,
+        "Confines the entry to these patches, and says which a `uv` or a side's name means.",
+        None,
     )
 
 
 class AtPoint(OnPatches):
-    either = ("uv", "xyz")
-    uv: Annotated[tuple[float, float] | None, row(number(0, 1), "[u, v]", 2)] = key(
-        "A point by its parameters, each from 0 to 1.", None
+    either: ClassVar[tuple[str, ...]] = ("uv", "xyz")
+    uv: tuple[float, float] | None = key(
+        row(number(0, 1), "[u, v]", 2), "A point by its parameters, each from 0 to 1.", None
     )
-    xyz: Annotated[Point | None, POINT] = key("The nearest point of the surface.", None)
+    xyz: Point | None = key(POINT, "The nearest point of the surface.", None)
 
 
 class Probe(AtPoint):
     """A point whose displacement and stress are recorded at every iteration."""
 
-    name: Annotated[str, NAME] = key("What the results call it.")
+    name: str = key(NAME, "What the results call it.")
 
 
 class Joint(Entry):
     """Patches that meet are joined rigidly, unasked. An entry here changes one such joint."""
 
-    patches: Annotated[tuple[str, ...], PATCHES] = key(
+    patches: tuple[str, ...] = key(
+        PATCHES,
         "The patches that meet. One alone means its joints with all others, and one listed "
-        "twice the seam where it closes on itself."
+        "twice the seam where it closes on itself.",
     )
-    type: Annotated[str, choice("rigid", "hinge", "none")] = key(
-        "`hinge` keeps the displacement but not the angle; `none` leaves the edges free."
+    type: str = key(
+        choice("rigid", "hinge", "none"),
+        "`hinge` keeps the displacement but not the angle; `none` leaves the edges free.",
     )
-    near: Annotated[Point | None, POINT] = key("Only their joint nearest to this point.", None)
+    near: Point | None = key(POINT, "Only their joint nearest to this point.", None)

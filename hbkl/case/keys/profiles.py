@@ -1,21 +1,35 @@
 """The keys of a `profile`: the curve that `extrude` and `revolve` sweep."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Any
 
 from hbkl.case import limits
 from hbkl.case.entry import Entry, Kind, key
-from hbkl.case.kinds import NUMBER, POINT, TEXT, Point, choice, integer, many, number, row, typed
+from hbkl.case.kinds import (
+    NUMBER,
+    POINT,
+    TEXT,
+    Point,
+    choice,
+    integer,
+    many,
+    number,
+    row,
+    tag,
+    typed,
+)
 from hbkl.case.mistakes import Invalid, Mistake
 from hbkl.case.parameters import Scope
+from hbkl.geometry.construct import MAX_DEGREE
 
-_AXIS_NAME, _AXIS_VECTOR = choice("x", "y", "z"), row(NUMBER, "[ax, ay, az]", 3)
+_AXIS_NAME = choice("x", "y", "z", "-x", "-y", "-z")
+_AXIS_VECTOR = row(NUMBER, "[ax, ay, az]", 3)
 
 
 def _read_axis(written: object, scope: Scope) -> Point:
     if isinstance(written, str):
-        name = _AXIS_NAME.read(written, scope)
-        return tuple(float(name == axis) for axis in "xyz")
+        name = _AXIS_NAME.read(written.removeprefix("+"), scope)
+        return tuple(float(name == axis) - float(name == f"-{axis}") for axis in "xyz")
     vector: Point = _AXIS_VECTOR.read(written, scope)
     if max(map(abs, vector)) < 1 / limits.MAGNITUDE:
         raise Invalid("an axis must not be zero")
@@ -24,10 +38,10 @@ def _read_axis(written: object, scope: Scope) -> Point:
 
 AXIS = Kind(
     _read_axis,
-    "`x`, `y`, `z` or a vector",
-    lambda: {"anyOf": [_AXIS_NAME.schema(), _AXIS_VECTOR.schema()]},
+    "`x`, `y`, `z`, `-x`, ... or a vector",
+    {"anyOf": [_AXIS_NAME.schema, _AXIS_VECTOR.schema]},
 )
-DEGREE = integer(1, limits.GEOMETRY_DEGREE)
+DEGREE = integer(1, MAX_DEGREE)
 NUMBERS = many(NUMBER, "list of numbers", 2, limits.VALUES)
 POINTS = many(POINT, "list of points", 2, limits.VALUES)
 
@@ -35,28 +49,28 @@ POINTS = many(POINT, "list of points", 2, limits.VALUES)
 class Part(Entry):
     """A list of points, joined by straight lines, or a list of parts that follow each other."""
 
-    type: Annotated[str, TEXT] = key("The kind of part.")
+    type: str = key(TEXT, "The kind of part.")
 
 
 class Line(Part):
     """Straight lines from point to point."""
 
-    type: Annotated[str, choice("line")] = "line"
-    points: Annotated[tuple[Point, ...], POINTS] = key("Two or more.")
+    type: str = tag("line")
+    points: tuple[Point, ...] = key(POINTS, "Two or more.")
 
 
 class Arc(Part):
     """Part of a circle: through three `points`, or from `start` round a `center`."""
 
     either = ("points", "center")
-    type: Annotated[str, choice("arc")] = "arc"
-    points: Annotated[tuple[Point, ...] | None, row(POINT, "[start, between, end]", 3)] = key(
-        "Three points of the arc.", None
+    type: str = tag("arc")
+    points: tuple[Point, ...] | None = key(
+        row(POINT, "[start, between, end]", 3), "Three points of the arc.", None
     )
-    center: Annotated[Point | None, POINT] = key("Of the circle.", None)
-    start: Annotated[Point | None, POINT] = key("With `center`: where the arc starts.", None)
-    angle: Annotated[float | None, number(-360, 360)] = key("With `center`: the turn.", None)
-    axis: Annotated[Point | None, AXIS] = key("With `center`: the turn's axis. Default: z.", None)
+    center: Point | None = key(POINT, "Of the circle.", None)
+    start: Point | None = key(POINT, "With `center`: where the arc starts.", None)
+    angle: float | None = key(number(-360, 360), "With `center`: the turn.", None)
+    axis: Point | None = key(AXIS, "With `center`: the turn's axis. Default: z.", None)
 
     def faults(self) -> Iterator[Mistake]:
         for name in ("start", "angle", "axis"):
@@ -69,11 +83,11 @@ class Arc(Part):
 class Curve(Part):
     """Any NURBS curve."""
 
-    type: Annotated[str, choice("nurbs")] = "nurbs"
-    degree: Annotated[int, DEGREE] = key("Of the curve.")
-    knots: Annotated[Point, NUMBERS] = key("With their repeats.")
-    control_points: Annotated[tuple[Point, ...], POINTS] = key("Cartesian.")
-    weights: Annotated[Point | None, NUMBERS] = key("One per point. Default: all 1.", None)
+    type: str = tag("nurbs")
+    degree: int = key(DEGREE, "Of the curve.")
+    knots: Point = key(NUMBERS, "With their repeats.")
+    control_points: tuple[Point, ...] = key(POINTS, "Cartesian.")
+    weights: Point | None = key(NUMBERS, "One per point. Default: all 1.", None)
 
 
 _PARTS = many(typed(Line, Arc, Curve), "points or parts", 1)
@@ -81,13 +95,13 @@ _PARTS = many(typed(Line, Arc, Curve), "points or parts", 1)
 
 def _read_profile(written: object, scope: Scope) -> Any:
     if isinstance(written, list) and written and isinstance(written[0], list):
-        return (Line.model_construct(points=POINTS.read(written, scope)),)
+        return (Line(points=POINTS.read(written, scope)),)
     return _PARTS.read(written, scope)
 
 
 PROFILE = Kind(
     _read_profile,
     _PARTS.words,
-    lambda: {"anyOf": [POINTS.schema(), _PARTS.schema()]},
+    {"anyOf": [POINTS.schema, _PARTS.schema]},
     _PARTS.models,
 )
