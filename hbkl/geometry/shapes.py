@@ -6,6 +6,7 @@ Points have three coordinates, or two for z = 0. Angles are in degrees. A range 
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -164,10 +165,24 @@ def revolve(
     radial[np.linalg.norm(radial, axis=1) <= 1e-13 * np.abs(offsets).max()] = 0
     if not radial.any():
         raise InputError("the profile lies on the axis, so it has no area")
+    _check_one_side(profile, radial)
     frame = np.stack([radial, np.cross(along, radial)], axis=1)
     points = (base + axial)[:, None] + arc.points[:, :2] @ frame
     weights = np.outer(profile.weights, arc.weights)
     return [make_patch((profile.degree, 2), (profile.knots, arc.knots), points, weights)]
+
+
+def _check_one_side(profile: Profile, radial: Floats) -> None:
+    """A profile in a plane with the axis would cover itself, or pinch, if it crossed the axis."""
+    widest = radial[np.linalg.norm(radial, axis=1).argmax()]
+    dust = 1e-9 * widest @ widest
+    if np.abs(np.cross(radial, widest)).max() > dust or (radial @ widest).min() >= -dust:
+        return
+    seen = extrude(replace(profile, points=np.outer(radial @ widest, [1, 0, 0])), (0, 1, 0))[0]
+    u = np.linspace(seen.breaks[0][:-1], seen.breaks[0][1:], 33).ravel()
+    reach = seen.evaluate(np.stack([u, 0 * u], axis=1))[0, :, 0]
+    if reach.min() < -dust and reach.max() > dust:
+        raise InputError("the profile crosses the axis; keep it to one side")
 
 
 def _turn(angles: Range) -> Profile:
