@@ -37,10 +37,6 @@ class Locator:
     def patches(self, entry: OnPatches) -> list[int]:
         return self.roster.find(entry.patch) if entry.patch else list(range(len(self.materials)))
 
-    def position(self, spot: Spot) -> Floats:
-        surface = self.structure.pieces[spot.piece].surface
-        return np.asarray(surface.evaluate(np.array([[spot.u, spot.v]]))[0, 0])
-
     def spot(self, entry: AtPoint) -> Spot:
         if entry.uv:
             return places.spot_at(self.structure, self._one_patch(entry, "uv", "uv"), *entry.uv)
@@ -53,9 +49,8 @@ class Locator:
         if distance > OFF_SURFACE * self.structure.size + thickness / 2:
             surface = f"patch {listed(entry.patch)}" if entry.patch else "the surface"
             cause = f"{point_text(xyz)} lies {distance:.3g} off {surface}"
-            raise Invalid(
-                f"{cause}, whose nearest point is {point_text(self.position(spot))}", "xyz"
-            )
+            nearest = point_text(position_of(self.structure, spot))
+            raise Invalid(f"{cause}, whose nearest point is {nearest}", "xyz")
         return spot
 
     def sides(self, entry: OnPatches, selectors: tuple[Selector, ...]) -> list[Side]:
@@ -75,7 +70,8 @@ class Locator:
         return edge.side in self.structure.pieces[edge.piece].poles
 
     def title(self, edge: Edge) -> str:
-        return edge_title(self.structure, edge)
+        patch = self.structure.names[self.structure.pieces[edge.piece].patch]
+        return f"side {SIDES[edge.side]}" + f" of patch {patch}" * (len(self.materials) > 1)
 
     def _edges(self, entry: OnPatches, selector: Selector) -> list[Edge]:
         structure, scopes = self.structure, self._scopes(entry)
@@ -130,6 +126,6 @@ class Locator:
         return np.array((*point, level)[:3])
 
 
-def edge_title(structure: Structure, edge: Edge) -> str:
-    name = structure.names[structure.pieces[edge.piece].patch]
-    return f"side {SIDES[edge.side]}" + (f" of patch {name}" if len(structure.patches) > 1 else "")
+def position_of(structure: Structure, spot: Spot) -> Floats:
+    surface = structure.pieces[spot.piece].surface
+    return np.asarray(surface.evaluate(np.array([[spot.u, spot.v]]))[0, 0])

@@ -28,7 +28,7 @@ Angles = float | tuple[float, float]
 _ANGLES = one_or_row(
     number(0, 360, "(]"), row(NUMBER, "[start, end]", 2), "`[start, end]`, or the end alone"
 )
-_SIZE = row(POSITIVE, "[a, b]", 2)
+_SIZE = row(POSITIVE, "[lx, ly]", 2)
 _ROUND = "Range of angles about the z axis, from x towards y."
 
 

@@ -1,0 +1,60 @@
+"""`hbkl check`."""
+
+from pathlib import Path
+
+import click
+
+from hbkl.case import load_case
+from hbkl.case.description import describe
+from hbkl.cli.run import set_option
+from hbkl.cli.terminal import printable, say
+from hbkl.errors import HbklError, ModelError
+
+
+@click.command()
+@click.argument(
+    "case_files",
+    metavar="CASE.yaml...",
+    nargs=-1,
+    required=True,
+    type=click.Path(path_type=Path, readable=False),
+)
+@set_option
+def check(case_files: tuple[Path, ...], overrides: tuple[str, ...]) -> None:
+    """Validate and describe cases without solving them.
+
+    \b
+    Every case is checked. Exit codes:
+      0  all can be run
+      2  the input of one is wrong
+      3  all are valid input, but one cannot be solved
+    """
+    failures = []
+    for path in case_files:
+        try:
+            _check(path, overrides)
+        except HbklError as error:
+            say(f"Error: {path}: {error}" if isinstance(error, ModelError) else f"Error: {error}")
+            failures.append(error.exit_code)
+    if failures:
+        raise click.exceptions.Exit(min(failures))
+
+
+def _check(path: Path, overrides: tuple[str, ...]) -> None:
+    case = load_case(path, overrides)
+    # Described first, since the supports as they were understood often explain a mechanism.
+    lines = [f"{path}: {case.name}"]
+    for topic, texts in describe(case).items():
+        lines += [f"  {'' if k else topic:12}{text}" for k, text in enumerate(texts)]
+    click.echo(printable("\n".join(lines)))
+    for note in case.notes:
+        say(f"Note: {note}")
+    for warning in case.warnings:
+        say(f"Warning: {path}: {warning}")
+
+    from hbkl.mechanics.checks import check_surface
+    from hbkl.solver.mechanisms import check_supports
+
+    check_surface(case.problem)
+    check_supports(case.problem)
+    click.echo("  OK")
