@@ -21,7 +21,8 @@ FORMATS = {
     ".igs": "iges",
     ".3dm": "rhino",
 }
-MAX_BYTES = 500_000_000
+MAX_CAD_BYTES = 500_000_000
+MAX_TEXT_BYTES = 100_000_000  # of the other formats, whose numbers take far more room once read
 _CAD_LIBRARIES = {"step": "OCP", "iges": "OCP", "rhino": "rhino3dm"}
 
 
@@ -46,10 +47,10 @@ def _read(path: Path) -> GeometryFile:
         raise InputError(f"unknown kind of geometry file; the known ones are {' '.join(FORMATS)}")
     if size == 0:
         raise InputError("the file is empty")
-    if size > MAX_BYTES:
-        raise InputError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
     module = f"{__name__}.{FORMATS[suffix]}"
     library = _CAD_LIBRARIES.get(FORMATS[suffix])
+    if size > (limit := MAX_CAD_BYTES if library else MAX_TEXT_BYTES):
+        raise InputError(f"the file is larger than the limit of {limit // 10**6} MB")
     if library and not _installed(library):
         raise InputError(f"{suffix} files need the extra `cad`: pip install 'hbkl[cad]'")
     contents: GeometryFile = (

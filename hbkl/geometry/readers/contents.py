@@ -8,6 +8,8 @@ from hbkl.errors import InputError
 from hbkl.geometry.area import area
 from hbkl.geometry.nurbs import Patch
 
+MAX_FACES = 10_000
+VOID = "surface without area"  # modellers leave many behind, so CAD readers skip them
 _MOST_LISTED = 8
 _UNITS = {
     "um": 1e-3,
@@ -40,6 +42,10 @@ class Face:
         if area(patch, 3) <= 1e-12 * patch.size**2:
             return cls(label, None, "it has no area: it collapses to a curve")
         return cls(label, patch)
+
+    @property
+    def is_void(self) -> bool:
+        return "has no area" in self.refusal
 
     def title(self, index: int) -> str:
         return f"patch {index} ({self.label})" if self.label else f"patch {index}"
@@ -91,6 +97,16 @@ class GeometryFile:
             lines.append("the others can be taken with `patches`; `hbkl geometry` lists them")
         heading = f"{len(refused)} of {len(chosen)} patches cannot be analysed:"
         raise InputError("\n  ".join([heading, *lines]))
+
+
+def check_count(faces: int) -> None:
+    if faces > MAX_FACES:
+        raise InputError(f"the file has more than the limit of {MAX_FACES:,} surfaces")
+
+
+def hidden_remarks(count: int) -> tuple[str, ...]:
+    """Hidden surfaces are often aids to construction, but may be parts out of the way."""
+    return (f"hidden in the CAD system but read too: {count} of the patches",) if count else ()
 
 
 def printable(text: str, limit: int = 60) -> str:

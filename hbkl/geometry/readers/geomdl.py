@@ -12,7 +12,7 @@ from hbkl.arrays import Floats
 from hbkl.errors import InputError
 from hbkl.geometry.construct import check_size, finite, in_space, make_patch
 from hbkl.geometry.nurbs import Patch
-from hbkl.geometry.readers.contents import Face, GeometryFile, printable
+from hbkl.geometry.readers.contents import Face, GeometryFile, check_count, printable
 from hbkl.geometry.readers.text import read_text, whole
 from hbkl.geometry.readers.trims import TRIMMED, parameter_box
 from hbkl.geometry.splitting import sub_patch
@@ -29,6 +29,7 @@ def read(path: Path) -> GeometryFile:
     if shape.get("type", "surface") != "surface":
         raise InputError(f"the file describes a {printable(str(shape['type']))}, not a surface")
     items = shape["data"] if isinstance(shape["data"], list) else [shape["data"]]
+    check_count(len(items))
     faces = [Face.attempt(_label(item), partial(_patch, item)) for item in items]
     return GeometryFile(tuple(faces))
 
@@ -74,6 +75,8 @@ def _trimmed(patch: Patch, trims: Any, start: Floats, end: Floats) -> Patch:
     if not isinstance(trims, list) or len(trims) > 1:
         raise InputError(TRIMMED)
     polygons = [(polygon - start) / (end - start) for polygon in _polygons(trims[0])]
+    if any(np.abs(polygon - 0.5).max(initial=0) > 0.501 for polygon in polygons):
+        raise InputError("it is trimmed by a curve that leaves the range of its parameters")
     # A curve lies on a parameter line just if its control polygon does.
     edges = [np.linspace(a, b, 3) for polygon in polygons for a, b in pairwise(polygon)]
     box = parameter_box(edges, lambda uv: patch.evaluate(uv)[0], patch.breaks, 1e-6 * patch.size)

@@ -16,7 +16,7 @@ from hbkl.arrays import Floats
 from hbkl.errors import InputError
 from hbkl.geometry.construct import check_size, make_patch, weighted_net
 from hbkl.geometry.nurbs import Patch
-from hbkl.geometry.readers.contents import Face, GeometryFile
+from hbkl.geometry.readers.contents import Face, GeometryFile, check_count
 from hbkl.geometry.readers.text import NUMBER, numbers, read_text, whole
 
 Lines = deque[tuple[int, str]]  # each with its number in the file
@@ -58,6 +58,7 @@ def _meanings(header: list[int], text: str) -> list[tuple[int, int]]:
 
 
 def _faces(lines: Lines, coordinates: int, count: int) -> tuple[Face, ...]:
+    check_count(count)
     faces = []
     for index in range(count):
         name = lines.popleft()[1] if lines and not _numeric(lines[0][1]) else ""

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 from hbkl.errors import InputError
 from hbkl.geometry.construct import check_size, make_patch
 from hbkl.geometry.nurbs import Patch
-from hbkl.geometry.readers.contents import Face, GeometryFile, printable
+from hbkl.geometry.readers.contents import Face, GeometryFile, check_count, printable
 from hbkl.geometry.readers.text import numbers, read_text, whole
 
 _TENSOR = ("TensorBSpline2", "TensorNurbs2")
@@ -18,6 +18,7 @@ _TRIMMED = ("TrimSurface", "PlanarDomain", "Solid")
 
 def read(path: Path) -> GeometryFile:
     root = _parse(read_text(path))
+    check_count(sum(1 for _ in root.iter("Geometry")))
     faces, remarks = [], []
     skipped: Counter[str] = Counter()
     top = list(root) if root.tag not in ("Geometry", "MultiPatch", *_TRIMMED) else [root]

@@ -12,12 +12,16 @@ from OCP.IGESControl import IGESControl_Reader
 from OCP.Interface import Interface_Static
 
 from hbkl.errors import InputError
-from hbkl.geometry.readers.contents import GeometryFile, unit_name
-from hbkl.geometry.readers.occ_model import contents
+from hbkl.geometry.readers.contents import GeometryFile
+from hbkl.geometry.readers.iges_checks import Parameters
+from hbkl.geometry.readers.occ_model import Dialect, contents
 from hbkl.geometry.readers.text import read_text
 
 _RECORD = re.compile(r"(.*)([SGDPT])([ \d]{0,6}\d)")
-_NOTES = range(202, 231)  # entity types of dimensions and other annotation
+# Entity types.
+_MESH = (134, 136, 138, 146, 148)
+_CSG = range(150, 185)
+_NOTES = range(202, 231)
 
 
 def read(path: Path) -> GeometryFile:
@@ -32,11 +36,31 @@ def read(path: Path) -> GeometryFile:
             raise InputError("the file breaks the syntax of IGES")
     model = reader.IGESModel()
     header = model.GlobalSection()
-    found = contents(reader, _label, unit_name(header.UnitValue()), header.UnitValue())
-    types = (model.Entity(k).TypeNumber() for k in range(1, model.NbEntities() + 1))
-    skipped = Counter(found.skipped) + Counter("annotation" for t in types if t in _NOTES)
-    scale = f"the file's model scale of {header.Scale():g} is not applied"
-    return replace(found, skipped=skipped, remarks=() if header.Scale() in (0, 1) else (scale,))
+    parameters = Parameters(model, records)
+    dialect = Dialect(_label, list(parameters.faults()), parameters.used_range, _is_hidden)
+    found = contents(reader, dialect, header.UnitValue())
+    others = Counter(_unread(model.Entity(k)) for k in range(1, model.NbEntities() + 1))
+    del others[""]
+    remarks = found.remarks
+    if header.Scale() not in (0, 1):
+        remarks += (f"the file's model scale of {header.Scale():g} is not applied",)
+    return replace(found, skipped=Counter(found.skipped) + others, remarks=remarks)
+
+
+def _is_hidden(entity: Any) -> bool:
+    return bool(entity.BlankStatus())
+
+
+def _unread(entity: Any) -> str:
+    """The kind of an entity of which Open CASCADE makes no shape, or nothing."""
+    kind = entity.TypeNumber()
+    if kind in _NOTES:
+        return "annotation"
+    if kind in _CSG:
+        return "solid without faces"
+    if kind in _MESH:
+        return "finite element entity"
+    return f"entity of type {kind}" if kind and entity.IsKind("IGESData_UndefinedEntity") else ""
 
 
 def _label(number: int, entity: Any) -> str:

@@ -1,6 +1,7 @@
 """From a face of Open CASCADE to an exact patch."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -40,10 +41,13 @@ def is_unbounded(face: Any) -> bool:
     return bool(np.abs(BRepTools.UVBounds_s(face)).max() > 1e50)
 
 
-def face_patch(face: Any) -> Patch:
-    """The face where its assembly puts it and with its own normal, or an InputError."""
+def face_patch(face: Any, box: Floats | None = None) -> Patch:
+    """The face where its assembly puts it and with its own normal, or an InputError.
+
+    `box` (direction, start and end) takes the place of the face's outline.
+    """
     try:
-        patch = _patch(TopoDS.Face(face.Oriented(TopAbs_FORWARD)))
+        patch = _patch(TopoDS.Face(face.Oriented(TopAbs_FORWARD)), box)
     except InputError:
         raise
     except Exception as error:  # Open CASCADE's exceptions share no base class in Python
@@ -51,18 +55,20 @@ def face_patch(face: Any) -> Patch:
     return flipped(patch) if face.Orientation() == TopAbs_REVERSED else patch
 
 
-def _patch(face: Any) -> Patch:
+def _patch(face: Any, box: Floats | None) -> Patch:
     surface = _basis(BRep_Tool.Surface_s(face))
     loops = [edges for wire in parts(face, TopAbs_WIRE) if (edges := _bounding_edges(wire))]
     if len(loops) > 1:
         raise InputError(HOLED)
+    if box is not None:
+        return _nurbs(surface, box)
     if not loops:
         return _nurbs(surface, np.reshape(BRepTools.UVBounds_s(face), (2, 2)))
 
     def position(uv: Floats) -> Floats:
         return np.array([surface.Value(u, v).Coord() for u, v in uv.tolist()])
 
-    edges = [_parameters(edge, face) for edge in loops[0]]
+    edges = [stretch for edge in loops[0] for stretch in _parameters(edge, face)]
     outline = [position(edge) for edge in edges]
     size = float(np.linalg.norm(np.ptp(np.concatenate(outline), axis=0)))
     tolerance = trim_tolerance(size, 2 * max(BRep_Tool.Tolerance_s(edge) for edge in loops[0]))
@@ -93,13 +99,21 @@ def _bounding_edges(wire: Any) -> list[Any]:
     return [TopoDS.Edge(e) for e in parts(wire, TopAbs_EDGE) if e.Orientation() in bounding]
 
 
-def _parameters(edge: Any, face: Any) -> Floats:
+def _parameters(edge: Any, face: Any) -> Iterator[Floats]:
+    """The edge's samples (u, v), from corner to corner: one curve may be all four sides."""
     curve = BRepAdaptor_Curve2d(edge, face)
-    count = EDGE_SAMPLES
+    ends = knots = np.array([curve.FirstParameter(), curve.LastParameter()])
+    corners = np.empty(0)
     if "BSpline" in curve.GetType().name:
-        count = max(count, 4 * curve.NbPoles())
-    along = np.linspace(curve.FirstParameter(), curve.LastParameter(), count)
-    return np.array([curve.Value(t).Coord() for t in along.tolist()])
+        spline = curve.BSpline()
+        values, repeats = np.unique(list(spline.KnotSequence()), return_counts=True)
+        inside = (ends[0] < values) & (values < ends[1])
+        knots, corners = np.union1d(ends, values[inside]), values[repeats >= spline.Degree()]
+    steps = max(4, EDGE_SAMPLES // (len(knots) - 1))
+    along = np.append(np.linspace(knots[:-1], knots[1:], steps, endpoint=False).T, ends[1])
+    samples = np.array([curve.Value(t).Coord() for t in along.tolist()])
+    cuts = np.flatnonzero(np.isin(along, [*ends, *corners]))
+    return (samples[start : end + 1] for start, end in pairwise(cuts))
 
 
 def _breaks(surface: Any) -> list[Floats]:

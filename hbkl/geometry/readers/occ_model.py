@@ -5,9 +5,10 @@ Open CASCADE carries on past what it cannot read: it drops a face, or a hole, wi
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from OCP.BRep import BRep_Tool
@@ -15,10 +16,20 @@ from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SOLID, TopAbs_VERTEX
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS
 
+from hbkl.arrays import Floats
 from hbkl.errors import InputError
 from hbkl.geometry.construct import transformed
 from hbkl.geometry.nurbs import Patch
-from hbkl.geometry.readers.contents import Face, GeometryFile, printable
+from hbkl.geometry.readers.contents import (
+    MAX_FACES,
+    VOID,
+    Face,
+    GeometryFile,
+    check_count,
+    hidden_remarks,
+    printable,
+    unit_name,
+)
 from hbkl.geometry.readers.occ_faces import face_patch, is_unbounded, parts
 
 # Patterns for the names of entity classes.
@@ -31,6 +42,18 @@ _FRAMEWORK = re.compile(
     r"Shell|Solid(Brep)?$|BrepWith|GeometricSet|Shape(Definition)?Representation|Placement"
     r"|Transformation|LengthUnit|UnitAssigned|MappedItem|IGESBasic_(.*Group|.*Subfigure)"
 )
+_FACELESS = re.compile(r"StepShape_(CsgSolid|.*(Area|Face)Solid|SolidReplica)$")
+_UNPLACED = re.compile("transformation matrix", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a format knows of its own entities."""
+
+    label: Callable[[int, Any], str]  # from an entity's number and itself
+    faults: Sequence[tuple[int, str]] = ()  # that Open CASCADE does not report
+    used_range: Callable[[int], Floats | None] = lambda _: None  # of a face, by its number
+    is_hidden: Callable[[Any], bool] = lambda _: False
 
 
 @dataclass(frozen=True)
@@ -65,12 +88,10 @@ class Entities:
         return any(map(_COLLECTION.match, above)) or (kind.startswith("IGES") and not above)
 
 
-def contents(
-    reader: Any, label: Callable[[int, Any], str], unit: str | None, millimetres: float
-) -> GeometryFile:
-    """Transfer a loaded file. `label` names an entity, given its number and itself.
+def contents(reader: Any, dialect: Dialect, millimetres: float | None) -> GeometryFile:
+    """Transfer a loaded file, whose unit of length, if it states one, is `millimetres`.
 
-    Open CASCADE converts to millimetres; this is undone, `millimetres` being the file's unit.
+    Open CASCADE converts to millimetres; this is undone.
     """
     session = reader.WS()
     model = session.Model()
@@ -81,14 +102,19 @@ def contents(
     entities = Entities(
         {k: item.DynamicType().Name() for k, item in enumerate(items, 1)},
         lambda k: list(table.Value(k)),
-        lambda k: printable(label(k, items[k - 1])),
+        lambda k: printable(dialect.label(k, items[k - 1])),
     )
-    damage = _damage(entities, _load_faults(model), framework=True)
+    damage = _damage(entities, [*_load_faults(model), *dialect.faults], framework=True)
+    damage = _orphans(entities, items, damage) | damage
     reader.TransferRoots()
     transfer, shape = session.TransferReader(), reader.OneShape()
-    damage = _damage(entities, _transfer_faults(transfer), framework=False) | damage
-    faces, untraced, seen = [], 0, set[int]()
-    skipped: Counter[str] = Counter()
+    checks = list(_transfer_checks(transfer))
+    failures = [(number, check.CFail(1)) for number, check in checks if check.NbFails()]
+    damage = _damage(entities, failures, framework=False) | damage
+    damage = _damage(entities, _placement_faults(checks), framework=True) | damage
+    faces, untraced, hidden, seen = [], 0, 0, set[int]()
+    skipped = Counter("solid without faces" for k in entities.kinds.values() if _FACELESS.match(k))
+    check_count(sum(1 for _ in islice(parts(shape, TopAbs_FACE), MAX_FACES + 1)))
     for face in map(TopoDS.Face, parts(shape, TopAbs_FACE)):
         source = transfer.EntityFromShapeResult(face.Located(TopLoc_Location()), 1)
         source = source or transfer.EntityFromShapeResult(face, -1)
@@ -103,18 +129,26 @@ def contents(
         elif is_unbounded(face):
             skipped["unbounded surface"] += 1
         else:
-            faces.append(Face.attempt(name, partial(_patch, face, millimetres)))
+            box = dialect.used_range(min(sources)) if sources else None
+            made = Face.attempt(name, partial(_patch, face, box, millimetres or 1))
+            if made.is_void:
+                skipped[VOID] += 1
+            else:
+                faces.append(made)
+                hidden += any(dialect.is_hidden(items[k - 1]) for k in sources)
     lost = [k for k in entities.kinds if k not in seen and entities.is_face(k)]
     if len(lost) > untraced:
         reason = "Open CASCADE makes no face of it"
         faces += [Face(entities.label(k), None, damage.get(k, reason)) for k in lost]
     skipped["curve"] += len(list(parts(shape, TopAbs_EDGE, TopAbs_FACE)))
     skipped["point"] += len(list(parts(shape, TopAbs_VERTEX, TopAbs_EDGE)))
-    return GeometryFile(tuple(faces), unit, +skipped, len(list(parts(shape, TopAbs_SOLID))))
+    unit = unit_name(millimetres) if millimetres else None
+    solids = len(list(parts(shape, TopAbs_SOLID)))
+    return GeometryFile(tuple(faces), unit, +skipped, solids, hidden_remarks(hidden))
 
 
-def _patch(face: Any, millimetres: float) -> Patch:
-    return transformed(face_patch(face), 1 / millimetres)
+def _patch(face: Any, box: Floats | None, millimetres: float) -> Patch:
+    return transformed(face_patch(face, box), 1 / millimetres)
 
 
 def _load_faults(model: Any) -> Iterator[tuple[int, str]]:
@@ -124,19 +158,39 @@ def _load_faults(model: Any) -> Iterator[tuple[int, str]]:
             # Many programs leave out names and misuse display attributes, which shape nothing.
             if not re.search(r"\((name|description)\)|Directory Entry", check.CFail(k)):
                 yield number, check.CFail(k)
+        yield from _placement_faults([(number, check)] if check else [])
 
 
-def _transfer_faults(transfer: Any) -> Iterator[tuple[int, str]]:
-    checks = transfer.TransientProcess().CheckList(True)
+def _transfer_checks(transfer: Any) -> Iterator[tuple[int, Any]]:
+    checks = transfer.TransientProcess().CheckList(False)
     checks.Start()
     while checks.More():
-        if checks.Number() > 0 and checks.Value().NbFails():
-            yield checks.Number(), checks.Value().CFail(1)
+        if checks.Number() > 0:
+            yield checks.Number(), checks.Value()
         checks.Next()
 
 
+def _placement_faults(checks: Iterable[tuple[int, Any]]) -> Iterator[tuple[int, str]]:
+    """With a mere warning, Open CASCADE leaves an entity where it was defined."""
+    for number, check in checks:
+        if any(_UNPLACED.search(check.CWarning(k + 1)) for k in range(check.NbWarnings())):
+            yield number, "its transformation matrix is missing, or is not a rotation"
+
+
+def _orphans(entities: Entities, items: Sequence[Any], damage: dict[int, str]) -> dict[int, str]:
+    """An IGES face that fails to load lets go of its surface, which then looks untrimmed."""
+    return {
+        k: "it is the untrimmed surface of a damaged face"
+        for k, kind in (entities.kinds.items() if damage else ())
+        if kind.startswith("IGES")
+        and _SURFACE.match(kind)
+        and items[k - 1].SubordinateStatus() % 2
+        and not entities.parents(k)
+    }
+
+
 def _damage(
-    entities: Entities, faults: Iterator[tuple[int, str]], framework: bool
+    entities: Entities, faults: Iterable[tuple[int, str]], framework: bool
 ) -> dict[int, str]:
     """Why each face cannot be trusted. A fault in what places or gathers faces spoils them all."""
     reasons: dict[int, str] = {}

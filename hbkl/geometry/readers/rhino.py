@@ -13,7 +13,7 @@ from hbkl.arrays import Floats
 from hbkl.errors import InputError
 from hbkl.geometry.construct import check_size, flipped, make_patch, transformed
 from hbkl.geometry.nurbs import Patch
-from hbkl.geometry.readers.contents import Face, GeometryFile
+from hbkl.geometry.readers.contents import VOID, Face, GeometryFile, check_count, hidden_remarks
 from hbkl.geometry.readers.rhino_trims import trimmed
 from hbkl.geometry.readers.trims import EDGE_SAMPLES, HOLED, trim_tolerance
 
@@ -55,11 +55,14 @@ def read(path: Path) -> GeometryFile:
         else:
             skipped[_kind(shape)] += 1
             continue
-        faces += [Face.attempt(attributes.Name or "", partial(_put, m, placement)) for m in makers]
+        check_count(len(faces) + len(makers))
+        made = [Face.attempt(attributes.Name or "", partial(_put, m, placement)) for m in makers]
+        faces += [face for face in made if not face.is_void]
+        skipped.update(VOID for face in made if face.is_void)
         if not attributes.Visible or attributes.LayerIndex in hidden_layers:
             hidden += len(faces) - before
     unit = model.Settings.ModelUnitSystem.name
-    remarks = (f"{hidden} of the patches are hidden in Rhino, and read too",) if hidden else ()
+    remarks = hidden_remarks(hidden)
     return GeometryFile(tuple(faces), _UNITS.get(unit, unit.lower()), skipped, solids, remarks)
 
 

@@ -13,13 +13,13 @@ from OCP.STEPControl import STEPControl_Reader
 
 from hbkl.errors import InputError
 from hbkl.geometry.readers.contents import GeometryFile, unit_name
-from hbkl.geometry.readers.occ_model import contents
+from hbkl.geometry.readers.occ_model import Dialect, contents
 from hbkl.geometry.readers.text import read_text
 
 
 def read(path: Path) -> GeometryFile:
     text = read_text(path).strip()
-    code = re.sub(r"'[^']*'|/\*.*?\*/", "", text, flags=re.S)
+    code = re.sub(r"'[^']*'|/\*.*?(?:\*/|\Z)", "", text, flags=re.S)
     if not code.lstrip().upper().startswith("ISO-10303-21"):
         raise InputError("not a STEP file: it does not start with ISO-10303-21")
     if "END-ISO-10303-21" not in text[-10_000:].upper():
@@ -37,9 +37,7 @@ def read(path: Path) -> GeometryFile:
         return " ".join(words + ([given] if given.strip().upper() not in ("", "NONE") else []))
 
     units = _units(model)
-    if not units:
-        return contents(reader, label, None, 1.0)
-    found = contents(reader, label, unit_name(units[0]), units[0])
+    found = contents(reader, Dialect(label), units[0] if units else None)
     if len(units) > 1:
         others = ", ".join(map(unit_name, units[1:]))
         found = replace(found, remarks=(f"parts in {others} are converted to {found.unit}",))
