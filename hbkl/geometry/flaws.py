@@ -5,12 +5,13 @@ import numpy as np
 from hbkl.arrays import Floats, Ints
 from hbkl.errors import point_text
 from hbkl.geometry.joints import free_ranges
+from hbkl.geometry.loops import self_contacts
 from hbkl.geometry.nurbs import SIDES
 from hbkl.geometry.pieces import NEAR_MISS
 from hbkl.geometry.projection import side_parameters
 from hbkl.geometry.structure import Structure
 from hbkl.geometry.survey import Survey
-from hbkl.geometry.tiles import GRAZING, Feet
+from hbkl.geometry.tiles import GRAZING
 
 SHOWN = 5
 
@@ -29,6 +30,7 @@ def joint_warnings(structure: Structure) -> list[str]:
         found["narrow gaps"] = _near_misses(structure)
         found["crossings"] = _crossings(structure)
         found["overlaps"] = _overlaps(structure)
+        found["slits"] = _slits(structure)
     warnings = []
     for kind, messages in found.items():
         warnings += messages[:SHOWN]
@@ -49,12 +51,14 @@ def _near_misses(structure: Structure) -> list[str]:
     spacing = np.linalg.norm(np.diff(points, axis=1), axis=2).mean(axis=1)
     points, own = points.reshape(-1, 3), piece.repeat(count)
     feet = survey.faces.feet(points, NEAR_MISS * tolerance)
+    # A gap that wavers about the tolerance may exceed it between the samples only.
+    feet = feet.only(feet.distance > 0.75 * tolerance)
     # Nearness means nothing within a few gaps of a corner, nor across a narrow piece's own width.
-    missed = (feet.distance > tolerance) & (feet.distance < spacing[feet.point // count] / 2)
-    feet = Feet(*(column[missed] for column in feet))
+    feet = feet.only(feet.distance < spacing[feet.point // count] / 2)
     landed = survey.atlas.points(feet.region, feet.uv)
-    across = survey.faces.feet(landed, tolerance, own[feet.point]).point
-    feet = Feet(*(np.delete(column, across, axis=0) for column in feet))
+    reach = np.minimum(tolerance, feet.distance / 2)
+    across = survey.faces.feet(landed, reach, own[feet.point]).point
+    feet = feet.only(np.delete(np.arange(len(landed)), across))
     patch = _patches(structure)[feet.region]
     rows = np.argsort(-feet.distance)
     gaps = {(int(feet.point[row]), int(patch[row])): feet.distance[row] for row in rows}
@@ -68,7 +72,7 @@ def _near_misses(structure: Structure) -> list[str]:
             messages.setdefault(
                 frozenset((mine, other)),
                 f"side {SIDES[edge.side]} of patch {structure.names[mine]} misses {target} by "
-                f"{gap:.2g} at {point_text(points[k])} and stays free; "
+                f"{max(gap, tolerance):.2g} at {point_text(points[k])} and stays free; "
                 f"the joint tolerance is {tolerance:.2g}",
             )
     return [messages[pair] for pair in sorted(messages, key=sorted)]
@@ -96,7 +100,8 @@ def _crossings(structure: Structure) -> list[str]:
         heights = ((points - there[:, None]) * normals).sum(axis=2, keepdims=True)
         there = there + (np.linalg.pinv(normals, GRAZING) @ heights)[..., 0]
     # Along a side of either piece it is a seam, or was declared not to be one.
-    feet = survey.sides.feet(there, 0.02 * step + 2 * tolerance)
+    blur = np.minimum(0.02 * step, tolerance / np.maximum(_sines(normals), GRAZING))
+    feet = survey.sides.feet(there, blur + 2 * tolerance)
     on_side = feet.point[(survey.sides.surfaces[feet.region, None] == pair[feet.point]).any(axis=1)]
     rows = np.setdiff1d(np.flatnonzero(_sines(normals) > GRAZING), on_side)
     return [
@@ -112,6 +117,16 @@ def _overlaps(structure: Structure) -> list[str]:
     t = np.array([0.137, 0.463, 0.871])
     uv = np.tile(np.stack([t.repeat(3), np.tile(t, 3)], axis=1), (len(structure.pieces), 1))
     own = np.arange(len(structure.pieces)).repeat(9)
+    # A narrow overlap slips between those. There each of two pieces has a side on the other.
+    standing = {
+        (seam.sheets[0].piece, host.piece): seam.sheets[0].path.mean(axis=0)
+        for seam in structure.seams
+        for host in seam.sheets
+        if host.side is None
+    }
+    for (piece, host), middle in standing.items():
+        if (host, piece) in standing:
+            own, uv = np.append(own, piece), np.vstack([uv, middle])
     points = survey.atlas.points(own, uv)
     feet = survey.faces.feet(points, structure.tolerance)
     pair = np.stack([own[feet.point], feet.region], axis=1)
@@ -122,6 +137,19 @@ def _overlaps(structure: Structure) -> list[str]:
         f"{who} lie on each other at {where}, so the stiffness and the load there count twice"
         for who, where in _per_pair(structure, pair[rows], points[feet.point[rows]])
     ]
+
+
+def _slits(structure: Structure) -> list[str]:
+    """The contacts of a piece with itself that cutting has not parted."""
+    messages = {}
+    for piece in structure.pieces:
+        for uv in self_contacts(piece.surface, structure.tolerance)[:1]:
+            messages[piece.patch] = (
+                f"patch {structure.names[piece.patch]} touches itself at "
+                f"{point_text(piece.surface.evaluate(uv)[0, 0])} and is not joined there; "
+                "make two patches of it to close the slit"
+            )
+    return list(messages.values())
 
 
 def _per_pair(structure: Structure, pieces: Ints, points: Floats) -> list[tuple[str, str]]:

@@ -6,15 +6,17 @@ from itertools import pairwise, product
 import numpy as np
 
 from hbkl.arrays import Floats
-from hbkl.geometry.atlas import Atlas
+from hbkl.geometry.loops import self_contacts
 from hbkl.geometry.nurbs import Patch
-from hbkl.geometry.projection import poles, side_net, side_parameters
+from hbkl.geometry.projection import poles
 from hbkl.geometry.splitting import sub_patch
 from hbkl.geometry.structure import Piece
-from hbkl.geometry.tiles import WHOLE, Tiles
+from hbkl.geometry.tiles import WHOLE
 
 # A gap of up to this many tolerances was probably meant to be closed.
 NEAR_MISS = 100
+# No number of halvings parts two sides that lie on each other from their common corner on.
+HALVINGS = 6
 
 
 def smooth_pieces(patch: Patch, index: int, tolerance: float) -> list[Piece]:
@@ -22,9 +24,7 @@ def smooth_pieces(patch: Patch, index: int, tolerance: float) -> list[Piece]:
     cuts = [_kinks(patch, direction) for direction in range(2)]
     whole = Piece(patch, index, WHOLE.copy(), poles(patch, tolerance))
     pieces = [p for p in cut(whole, cuts, tolerance) if _has_area(p.surface, tolerance)]
-    for direction in range(2):
-        pieces = [part for piece in pieces for part in _opened(piece, direction, tolerance)]
-    return pieces
+    return [part for piece in pieces for part in _opened(piece, tolerance)]
 
 
 def cut(piece: Piece, cuts: Sequence[Sequence[float]], tolerance: float) -> list[Piece]:
@@ -49,13 +49,19 @@ def sample_grid(surface: Patch, count: int = 9) -> Floats:
 
 def _kinks(patch: Patch, direction: int) -> list[float]:
     """The C0 breaks, and those where the surface stands still: it may set off any way there."""
-    inner, across = patch.breaks[direction][1:-1], np.linspace(0, 1, 7)
+    inner = patch.breaks[direction][1:-1]
     if not len(inner):
         return []
-    uv = np.stack([inner.repeat(len(across)), np.tile(across, len(inner))], axis=1)
-    slopes = patch.evaluate(uv[:, ::-1] if direction else uv, 1)[1 + direction]
-    still = np.linalg.norm(slopes, axis=1).reshape(len(inner), -1).max(axis=1) < 1e-9 * patch.size
+    slopes = _line_jets(patch, direction, inner)[1 + direction]
+    still = np.linalg.norm(slopes, axis=2).max(axis=1) < 1e-9 * patch.size
     return [float(t) for t in inner[(patch.smoothness(direction) == 0) | still]]
+
+
+def _line_jets(surface: Patch, direction: int, values: Floats) -> Floats:
+    """x, x_u and x_v along the lines at these values of one parameter: (jet, lines, samples, 3)."""
+    across = np.linspace(0, 1, 7)
+    uv = np.stack([values.repeat(len(across)), np.tile(across, len(values))], axis=1)
+    return surface.evaluate(uv[:, ::-1] if direction else uv, 1).reshape(3, len(values), -1, 3)
 
 
 def _has_area(surface: Patch, tolerance: float) -> bool:
@@ -67,32 +73,23 @@ def _has_area(surface: Patch, tolerance: float) -> bool:
     return bool(min(lengths) > tolerance and area > tolerance * max(lengths) / 2)
 
 
-def _opened(piece: Piece, direction: int, tolerance: float) -> list[Piece]:
-    """The piece, or its halves if an end comes back to it."""
-    net = piece.surface.points.swapaxes(0, direction)
-    legs = np.diff(net, axis=0)
-    advance = legs @ legs.sum(axis=(0, 1))
-    if advance.min() >= 0 and np.linalg.norm(net[-1] - net[0], axis=1).min() > tolerance:
+def _opened(piece: Piece, tolerance: float, halvings: int = HALVINGS) -> list[Piece]:
+    """The piece, halved until no part comes back to itself."""
+    # A near miss counts too: it can be reported only between two pieces.
+    reach = max(tolerance, min(NEAR_MISS * tolerance, 0.002 * piece.surface.size))
+    if not halvings or not len(contacts := self_contacts(piece.surface, reach)):
         return [piece]
+    apart = np.abs(contacts[:, 0] - contacts[:, 1]).max(axis=0)
+    direction = int(apart[1] > apart[0] + 0.01)
     breaks = piece.surface.breaks[direction]
-    offset = np.abs(breaks - 0.5)
+    offset = np.abs(breaks - 0.5).round(9)
     # A knot beside the middle serves better than the middle, which would leave a thin element.
     span = np.searchsorted(breaks, 0.5)
     close = offset.min() < 0.1 * (breaks[span] - breaks[span - 1])
     middle = [float(breaks[offset.argmin()]) if close else 0.5]
+    # Where the surface turns inside out, a cut would hide the fault as two valid halves.
+    _, along_u, along_v = _line_jets(piece.surface, direction, np.array(middle))
+    if np.linalg.norm(np.cross(along_u, along_v), axis=2).max() < 1e-4 * piece.surface.mean_area:
+        return [piece]
     halves = cut(piece, (middle, []) if direction == 0 else ([], middle), tolerance)
-    return halves if _returns(piece, halves, direction, tolerance) else [piece]
-
-
-def _returns(piece: Piece, halves: Sequence[Piece], direction: int, tolerance: float) -> bool:
-    for side in {2 - 2 * direction, 3 - 2 * direction} - set(piece.poles):
-        net = side_net(piece.surface, side)
-        if np.linalg.norm(net[-1] - net[0]) <= tolerance:
-            return True
-    t = np.linspace(0.05, 0.95, 7)
-    uv = np.concatenate([side_parameters(2 * direction + end, t) for end in range(2)])
-    tiles = Tiles.of_surfaces(Atlas([half.surface for half in halves]))
-    far_half = np.array([1, 0]).repeat(len(t))
-    # A near miss counts too: it can be reported only between two pieces.
-    reach = max(tolerance, min(NEAR_MISS * tolerance, 0.002 * piece.surface.size))
-    return len(tiles.feet(piece.surface.evaluate(uv)[0], reach, far_half).point) > 0
+    return [part for half in halves for part in _opened(half, tolerance, halvings - 1)]

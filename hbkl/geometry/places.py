@@ -115,24 +115,13 @@ def outer_edges(structure: Structure, patch: int | None = None) -> list[Edge]:
     Pieces are cut where a seam ends, so an edge is joined or free as a whole. Where that cut
     would have left a sliver, the edge goes by its longer part.
     """
-    joined = _joined_shares(sheet for seam in structure.seams for sheet in seam.sheets)
+    joined = _joined_shares(structure)
     return [edge for edge in own_edges(structure, patch) if joined.get(edge, 0) < 0.5]
 
 
-def distinct_edges(structure: Structure, edges: Iterable[Edge]) -> list[Edge]:
-    """The edges without those that repeat a joined line, so that a load on it counts once."""
-    kept = list(dict.fromkeys(edges))
-    for edge in kept[::-1]:
-        others = set(kept) - {edge}
-        shared = (s for s in structure.seams if any((t.piece, t.side) in others for t in s.sheets))
-        if _joined_shares(sheet for seam in shared for sheet in seam.sheets).get(edge, 0) >= 0.5:
-            kept.remove(edge)
-    return kept
-
-
-def _joined_shares(sheets: Iterable[Sheet]) -> dict[Edge, float]:
+def _joined_shares(structure: Structure) -> dict[Edge, float]:
     shares: dict[Edge, float] = {}
-    for sheet in sheets:
+    for sheet in (sheet for seam in structure.seams for sheet in seam.sheets):
         if sheet.side is not None:
             edge = Edge(sheet.piece, sheet.side)
             shares[edge] = shares.get(edge, 0) + np.abs(sheet.path[-1] - sheet.path[0]).max()

@@ -25,6 +25,9 @@ class Feet(NamedTuple):
     uv: Floats  # (feet, 2)
     distance: Floats
 
+    def only(self, rows: Ints | Bools) -> "Feet":
+        return Feet(self.point[rows], self.region[rows], self.uv[rows], self.distance[rows])
+
 
 class Crossings(NamedTuple):
     """Points where a line passes through a region at an angle. One may be listed repeatedly."""
@@ -104,8 +107,25 @@ class Tiles:
         tile = tile[self._meets(tile, point[None, None], reach)]
         return self._feet(point[None], np.zeros_like(tile), tile, np.array([np.inf]))
 
+    def local_feet(self, points: Floats, reach: float) -> Feet:
+        """As `feet`, but one for each tile: a region that passes a point twice shows both."""
+        feet = self._descend(points, *self._near(points[:, None], np.full(len(points), reach)))
+        return feet.only(feet.distance <= reach)
+
+    def stations(self) -> Floats:
+        """(n, 2): the parameters of the tiles' samples, each once."""
+        uv = self._box[:, None, :, 0] + NINE * np.ptp(self._box, axis=2)[:, None]
+        return np.unique(uv.reshape(-1, 2), axis=0)
+
     def _feet(self, points: Floats, point: Ints, tile: Ints, reach: Floats) -> Feet:
-        surface, region = self._surface[tile], self.region[tile]
+        feet = self._descend(points, point, tile)
+        key = point * len(self.surfaces) + feet.region
+        order = np.lexsort((feet.distance, key))
+        best = order[np.unique(key[order], return_index=True)[1]]
+        return feet.only(best[feet.distance[best] <= reach[point[best]]])
+
+    def _descend(self, points: Floats, point: Ints, tile: Ints) -> Feet:
+        surface = self._surface[tile]
         uv = descend(
             lambda rows, at: self.atlas.evaluate(surface[rows], at, 2),
             points[point],
@@ -114,11 +134,7 @@ class Tiles:
             self._upper[tile],
         )
         distance = np.linalg.norm(self.atlas.points(surface, uv) - points[point], axis=1)
-        key = point * len(self.surfaces) + region
-        order = np.lexsort((distance, key))
-        best = order[np.unique(key[order], return_index=True)[1]]
-        best = best[distance[best] <= reach[point[best]]]
-        return Feet(point[best], region[best], uv[best], distance[best])
+        return Feet(point, self.region[tile], uv, distance)
 
     def crossings(self, lines: "Tiles", reach: float) -> Crossings:
         """Where the lines pass through these regions, on other surfaces than their own."""

@@ -176,7 +176,7 @@ def test_tangent_edges_with_dense_knots_touch_in_a_point_only():
 
 @pytest.mark.parametrize("name", MODELS)
 def test_rounded_coordinates_give_the_same_joints(name):
-    patches, _, _, joined, _ = MODELS[name]
+    patches = MODELS[name][0]
     turn = Rotation.from_rotvec([1.3, 0.2, -0.5]).as_matrix()
     turned = [moved(patch, turn, (0.1, 0.2, 0.3)) for patch in patches]
     rounded = [Patch(p.degree, p.knots, p.points.round(6), p.weights.round(6)) for p in turned]

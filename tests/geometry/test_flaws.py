@@ -4,7 +4,7 @@ import pytest
 from hbkl.geometry.assemble import joint_warnings
 from hbkl.geometry.joints import lone_patches
 from hbkl.geometry.shapes import cone, quad
-from tests.geometry.structures import built, panel, smooth_tube
+from tests.geometry.structures import built, panel, smooth_tube, swept
 
 X, Y, Z = np.eye(3)
 FLOOR = panel((0, 0, 0), X, Y)
@@ -23,6 +23,8 @@ SLIT.points[-1, :, 1] -= 3e-4
         ([SLIT], "misses itself by 0.0003"),
         ([FLOOR, panel((0.2, 0.1, -0.3), (0.5, 0.7, 0.2), Z)], "patches a and b cross at"),
         ([FLOOR, panel((0.5, 0.5, -1), (0.5, 0.5, 1), (-0.5, -0.5, 1))], "a and b cross at"),
+        ([FLOOR, panel((0.9997, 0, -3e-4), Y, Z)], "patches a and b cross at"),
+        ([FLOOR, panel(0.9997 * X, X, Y)], "patches a and b lie on each other"),
         ([FLOOR, FLOOR], "patches a and b lie on each other"),
         ([FLOOR, panel(5 * X, X, 1e-9 * Y)], "patch b has no area"),
     ],
@@ -30,6 +32,13 @@ SLIT.points[-1, :, 1] -= 3e-4
 def test_each_flaw_is_named_once(patches, words):
     (warning,) = joint_warnings(built(*patches))
     assert words in warning
+
+
+@pytest.mark.parametrize("share", [0.9, 0.98, 0.995, 0.9999, 1.01])
+def test_a_gap_close_to_the_tolerance_is_either_closed_or_named(share):
+    bowed = swept(2, [0, 0, 0, 1, 1, 1], [X, 1.0002 * X + Y / 2, X + Y], X)
+    structure = built(FLOOR, bowed, tolerance=share * 1e-4, gap=1e-4)
+    assert (len(structure.seams), len(joint_warnings(structure))) == (share > 1, share < 1)
 
 
 def test_a_narrow_strip_is_no_near_miss():

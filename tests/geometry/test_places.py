@@ -89,14 +89,6 @@ def test_edges_in_a_plane_include_folds_but_not_smooth_cuts_or_poles():
     assert total(STIFFENED, places.edges_in_plane(STIFFENED, 1, 0, patch=0)) == pytest.approx(1)
 
 
-def test_a_joined_line_counts_once_among_distinct_edges():
-    structure = built(FLOOR, panel(X, X, 0.4 * Y), panel(X + 0.4 * Y, X, 0.6 * Y))
-    edges = places.edges_in_plane(structure, 0, 1)
-    assert total(structure, edges) == pytest.approx(2)
-    for order in (edges, edges[::-1], edges[1:] + edges[:1], [edges[1], edges[0], edges[2]]):
-        assert total(structure, places.distinct_edges(structure, order)) == pytest.approx(1)
-
-
 def test_the_nearest_edge_runs_from_corner_to_corner():
     edges, distance = places.edges_near(PIPE, (0, 1.2, 1))
     assert (edges, distance) == (places.side_edges(PIPE, 0, "v1"), pytest.approx(0.2))

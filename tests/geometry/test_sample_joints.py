@@ -23,6 +23,7 @@ pytestmark = pytest.mark.skipif(not FOLDER, reason="HBKL_SAMPLE_GEOMETRY is not 
         ("gismo/T-beam.xml", 1, 9),
         ("gismo/cylinder.xml", 1, 2),
         ("gismo/4p_hyperboloid_hole_geom.xml", 4, 8),
+        ("iges/Cube_10x10.igs", 12, 0),
         ("iges/init_Tbeam_geom.igs", 1, 7),
         # 18 bays, each with four corners along the span and four edges of a rib; an open root.
         ("iges/pegasus_wing.iges", 18 * 8, 4),
