@@ -1,0 +1,115 @@
+import json
+from xml.etree.ElementTree import parse
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from matplotlib.figure import Figure
+
+from hbkl.cli import main
+
+TEE = """
+geometry:
+  - {type: rectangle, size: [2, 10], origin: [-1, 0], name: flange}
+  - {type: quad, corners: [[0, 0, 0], [0, 10, 0], [0, 10, -2], [0, 0, -2]], name: web}
+"""
+STEP = """
+geometry:
+  - {type: rectangle, size: [2, 2]}
+  - {type: rectangle, size: [1, 1], origin: [%s, 0]}
+"""
+SQUARE = """<Geometry type="TensorBSpline2" id="b"><KnotVector degree="1">0 0 1 1</KnotVector>
+<KnotVector degree="1">0 0 1 1</KnotVector><coefs geoDim="2">0 0 3 0 0 2 3 2</coefs></Geometry>"""
+
+
+@pytest.fixture
+def geometry(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def write_and_run(text, *flags, name="model.yaml", code=0):
+        (tmp_path / name).write_text(text)
+        result = CliRunner().invoke(main, ["geometry", name, *flags])
+        assert result.exit_code == code, result.output
+        if code:
+            return result.stderr
+        return json.loads(result.stdout) if "--json" in flags else result.stdout
+
+    return write_and_run
+
+
+def states(listing, patch):
+    return [edge["state"] for edge in listing["patches"][patch]["edges"]]
+
+
+def test_patches_edges_joints_and_free_edges_are_listed(geometry):
+    lines = [" ".join(line.split()) for line in geometry(TEE).splitlines()]
+    assert {
+        "model.yaml: 2 patches, area 40",
+        "Patch 1 (web): degree 1 x 1, 2 x 2 control points, area 20",
+        "normal (-1, 0, 0) at (0, 5, -1)",
+        "v0 joined (0, 0, 0) to (0, 10, 0)",
+        "u1 free (1, 0, 0) to (1, 10, 0)",
+        "J0 rigid 0 interior + 1 v0 (0, 0, 0) to (0, 10, 0)",
+        "patch 1: u0, u1, v1",
+    } <= set(lines)
+
+
+def test_a_case_s_joints_apply_and_its_other_keys_do_not_matter(geometry):
+    rule = TEE + "material: {E: soft}\njoints: [{patches: [flange, web], type: %s}]"
+    assert [joint["type"] for joint in geometry(rule % "hinge", "--json")["joints"]] == ["hinge"]
+    apart = geometry(rule % "none", "--json")
+    assert (apart["joints"], len(apart["free_edges"])) == ([], 8)
+
+
+def test_a_side_may_be_partly_joined(geometry):
+    listing = geometry(STEP % 2, "--json")
+    assert states(listing, 0) == ["free", "partly joined", "free", "free"]
+    (joint,) = listing["joints"]
+    assert sorted([joint["start"], joint["end"]]) == pytest.approx(np.array([[2, 0, 0], [2, 1, 0]]))
+
+
+def test_a_near_miss_is_pointed_out(geometry):
+    listing = geometry(STEP % 2.0005, "--json")
+    assert listing["joints"] == []
+    assert "by 0.0005" in listing["warnings"][0]
+
+
+def test_a_closed_patch_has_one_joint_and_its_inner_creases_are_not_shown(geometry):
+    listing = geometry("geometry: {type: sphere, radius: 2, latitude: [0, 90]}", "--json")
+    assert states(listing, 0) == ["joined", "joined", "free", "pole"]
+    (joint,) = listing["joints"]
+    assert [member["side"] for member in joint["members"]] == ["u0", "u1"]
+    assert listing["area"] == pytest.approx(8 * np.pi)
+
+
+def test_a_file_s_refused_faces_keep_their_numbers(geometry):
+    text = geometry(f'<xml><TrimSurface id="a"/>{SQUARE}<Function/></xml>', name="model.xml")
+    assert "1 patch and 1 refused, area 6" in text
+    for part in ("Patch 1 (id b)", "patch 0 (id a): it is trimmed", "`patches: [1]`"):
+        assert part in text
+    assert "states no unit" in text and "skipped: 1 x Function" in text
+
+
+def test_bad_input_ends_with_its_cause(geometry):
+    assert "trimmed" in geometry("<xml><TrimSurface/></xml>", name="model.xml", code=2)
+    assert "radius" in geometry("geometry: {type: disc, radius: -1}", code=2)
+    assert ".png" in geometry(TEE, "--plot", "picture.bmp", code=2)
+    assert "cannot write" in geometry(TEE, "--plot", "model.yaml/picture.svg", code=1)
+
+
+@pytest.mark.parametrize("case", [TEE, STEP % 2], ids=["in space", "flat"])
+def test_the_picture_has_every_label_and_none_covers_another(geometry, monkeypatch, case):
+    figures, save = [], Figure.savefig
+
+    def keep_and_save(figure, *args, **options):
+        figures.append(figure)
+        save(figure, *args, **options)
+
+    monkeypatch.setattr(Figure, "savefig", keep_and_save)
+    geometry(case, "--plot", "new/picture.svg", name="$a_^$ <&>.yaml")
+    assert parse("new/picture.svg").getroot().tag.endswith("svg")
+    texts = figures[0].axes[0].texts
+    sides = [f"{patch} {side}" for patch in "01" for side in ("u0", "u1", "v0", "v1")]
+    assert {text.get_text() for text in texts} == {"0", "1", "J0", *sides}
+    boxes = [text.get_window_extent() for text in texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
