@@ -25,7 +25,11 @@ _NOTES = range(202, 231)
 
 
 def read(path: Path) -> GeometryFile:
-    records = _records(read_text(path))
+    # The lengths of strings and lines count bytes, unless the program counted letters.
+    text = read_text(path, "latin-1")
+    if any(len(line.rstrip()) > 80 for line in text.split("\n") if not line.isascii()):
+        text = read_text(path)
+    records = _records(text)
     reader = IGESControl_Reader()
     # By default knots are removed, and the shape changed, to make splines smoother.
     Interface_Static.SetIVal_s("read.iges.bspline.continuity", 0)
@@ -41,10 +45,16 @@ def read(path: Path) -> GeometryFile:
     found = contents(reader, dialect, header.UnitValue())
     others = Counter(_unread(model.Entity(k)) for k in range(1, model.NbEntities() + 1))
     del others[""]
+    if found.unit == "inch" and not re.search(r"[24]HIN", _section(records, "G").upper()):
+        found = replace(found, unit=None)  # the default of a header that is blank or out of step
     remarks = found.remarks
     if header.Scale() not in (0, 1):
         remarks += (f"the file's model scale of {header.Scale():g} is not applied",)
     return replace(found, skipped=Counter(found.skipped) + others, remarks=remarks)
+
+
+def _section(records: list[str], letter: str) -> str:
+    return "".join(record[:72].rstrip() for record in records if record[72] == letter)
 
 
 def _is_hidden(entity: Any) -> bool:

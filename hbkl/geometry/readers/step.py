@@ -1,6 +1,7 @@
 """STEP files, through Open CASCADE."""
 
 import re
+import sys
 from dataclasses import replace
 from io import BytesIO
 from math import isclose
@@ -24,11 +25,14 @@ def read(path: Path) -> GeometryFile:
         raise InputError("not a STEP file: it does not start with ISO-10303-21")
     if "END-ISO-10303-21" not in text[-10_000:].upper():
         raise InputError("the file is cut short: END-ISO-10303-21 is missing")
+    ids = re.findall(r"(#\d+)\s*=", code)
+    if missing := set(re.findall(r"#\d+", code)) - set(ids):
+        # Often harmless. But if Open CASCADE crashes on it, `read_apart` quotes this line.
+        print(f"entity {min(missing)} is used but missing", file=sys.stderr, flush=True)
     reader = STEPControl_Reader()
     if reader.ReadStream("file", BytesIO(text.encode() + b"\n")) != IFSelect_RetDone:
         raise InputError("the file breaks the syntax of STEP")
     model = reader.WS().Model()
-    ids = re.findall(r"(#\d+)\s*=", code)
 
     def label(number: int, entity: Any) -> str:
         name = entity.Name() if hasattr(entity, "Name") else None

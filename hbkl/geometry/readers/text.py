@@ -20,11 +20,11 @@ _MARKS = {
 }
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, usual: str = "utf-8") -> str:
     """The file with plain line ends. Its data are ASCII, so a code page spoils only names."""
-    data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:4].count(0) == 2:
+    data = path.read_bytes().removeprefix(codecs.BOM_UTF8)
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), usual)
+    if encoding == usual and data[:4].count(0) == 2:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     text = data.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:

@@ -173,6 +173,16 @@ def test_a_damaged_hole_does_not_leave_a_whole_plate(tmp_path, entity):
         step.read(path).take()
 
 
+def test_a_crash_of_the_library_becomes_a_message(tmp_path):
+    path = write(tmp_path / "plate.step", plate())
+    text = path.read_text()
+    point = re.search(r"VERTEX_POINT\('',(#\d+)\)", text)[1]
+    path.write_text(re.sub(rf"{point} = [^;]*;", "", text))
+    with pytest.raises(InputError, match="damaged") as caught:
+        read_geometry(path).take()
+    assert "status" not in str(caught.value)
+
+
 @pytest.mark.parametrize("suffix", ["step", "iges"])
 def test_cut_and_foreign_files(tmp_path, suffix):
     path = write(tmp_path / f"plate.{suffix}", plate())
@@ -190,6 +200,25 @@ def test_iges_data_in_column_65_and_records_without_line_ends(tmp_path):
     for text in ("\r\n".join(shifted), "".join(lines)):
         path.write_text(text)
         assert area(iges.read(path).take()[0]) == pytest.approx(12)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "shift_jis", "gbk"])
+def test_names_in_any_encoding_leave_the_unit_alone(tmp_path, encoding):
+    """The lengths of IGES's strings and lines count bytes."""
+    name = {"cp1252": "Maß é°"}.get(encoding, "屋根板").encode(encoding)
+    for suffix, old in (("iges", b"Open CASCADE"), ("step", b"ADVANCED_FACE('")):
+        path = write(tmp_path / f"plate.{suffix}", plate(4000, 3000), "M")
+        new = name.ljust(len(old)) if suffix == "iges" else old + name + rb"\S\d\X\E4"
+        path.write_bytes(path.read_bytes().replace(old, new))
+        contents = READERS[suffix](path)
+        assert (contents.unit, area(contents.take()[0])) == ("m", pytest.approx(12))
+
+
+def test_an_iges_header_out_of_step_does_not_mean_inches(tmp_path):
+    path = write(tmp_path / "plate.iges", plate(4000, 3000), "M")
+    path.write_text(path.read_text().replace("31HOpen", "40HOpen"))
+    contents = iges.read(path)
+    assert (contents.unit, area(contents.take()[0])) == (None, pytest.approx(12))
 
 
 def test_reading_prints_nothing_and_says_when_faces_are_a_skin(tmp_path, capfd):
