@@ -21,6 +21,7 @@ _TAGS = {
 _WHOLE_PART = re.compile(r"(?<![\w.])(?<![\d.][eEdD][+-])[+-]?\d+$")
 _FRACTION = re.compile(r"\d+(?![\d.])([eEdD][+-]?\d+)?")
 _TYPESET_QUOTES = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
+_TOO_DEEP = f"the nesting is deeper than the limit of {limits.NESTING}"
 
 
 class _Refused(Exception):
@@ -51,12 +52,18 @@ def _explain(error: yaml.YAMLError, lines: list[str]) -> tuple[str, int]:
     line = min(error.problem_mark.line + 1, max(len(lines) - 1, 1))
     start = error.context_mark.line + 1 if error.context_mark else line
     for number in (start, line - 1, line):
-        written = lines[number - 1] if 0 < number <= len(lines) else ""
+        written = lines[number - 1].partition(" #")[0] if 0 < number <= len(lines) else ""
         if "flow" not in context and re.match(r"[\s-]*\w+(:[^\s:]|\s*=)", written):
             return f"write {quoted(written.strip())} as 'key: value', with a space", number
+        if "flow" not in context and re.match(r"\s*-[^\s-]", written):
+            return "the '-' that starts an entry needs a space after it", number
+    if "nesting" in problem:
+        return _TOO_DEEP, line
+    if "unexpected ':'" in problem:
+        return "a ':' needs a space and a value after it", line
     if "flow" in context and "expected ','" in problem:
-        bracket = "[" if "sequence" in context else "{"
-        return f"the '{bracket}' here is not closed, or a comma is missing by line {line}", start
+        bracket, until = "[" if "sequence" in context else "{", f" by line {line}" * (line > start)
+        return f"the '{bracket}' here is not closed, or a comma is missing{until}", start
     if "escape" in problem or "hexadecimal" in problem or "hexdecimal" in problem:
         return "a backslash inside double quotes is an escape: use / or single quotes", line
     if "quoted scalar" in context:
@@ -102,7 +109,7 @@ class _Composer:
         line, event = self.origin(), self.take()
         before = self.values, self.characters
         if len(path) > limits.NESTING:
-            raise _Refused(f"the nesting is deeper than the limit of {limits.NESTING}", line)
+            raise _Refused(_TOO_DEEP, line)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
                 raise _Refused(f"*{event.anchor} has no finished &{event.anchor} before it", line)
@@ -142,7 +149,7 @@ class _Composer:
             return None
         # Inside brackets, YAML cuts max(x, 0) at its comma.
         parts, depth = [text], text.count("(") - text.count(")")
-        while flow and depth > 0 and re.search(r"\w\s*\(", text) and self.plain():
+        while flow and depth > 0 and self.plain():
             separator, part = "," if self.tight() else ", ", self.take().value
             if part:
                 parts += [separator, part]

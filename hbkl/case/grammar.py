@@ -14,7 +14,7 @@ from hbkl.case.spelling import advice, quoted
 NAME = r"[^\W\d]\w*"
 KEYWORDS = ("and", "or", "not", "if", "else")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
-_NUMBER = rf"(?:{_DIGITS}\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
+_NUMBER = rf"(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{NAME}|\*\*|[<>=!]=|&&|\|\||\S")
 _SIGNED = re.compile(rf"[+-]?{_NUMBER}")
 _TYPESET = str.maketrans("\u2212\u2013\u00d7\u00b7", "--**")
@@ -42,6 +42,10 @@ def parse_expression(text: str, lookup: Callable[[str], Term]) -> Term:
             f"{quoted(text)} has a decimal comma or a thousands separator: "
             "write digits and a decimal point only"
         )
+    if re.fullmatch(rf"{_SIGNED.pattern}(\s+{_SIGNED.pattern})+", text):  # [1, 2 -3] is not [1, -1]
+        raise Invalid(f"{quoted(text)} is several numbers: is a comma missing?")
+    if text.startswith("[") or re.fullmatch(r"\([^(),]*(, [^(),]*)+\)|[^(),]*(,[^(),]*){2,}", text):
+        raise Invalid(f"{quoted(text)} is not a number; write a list as [a, b, c], without quotes")
     parser = _Parser(text, lookup)
     term = parser.conditional()
     parser.expect("")

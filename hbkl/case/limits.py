@@ -1,8 +1,8 @@
 """How large a case may be. Each limit is checked before the memory is taken."""
 
-FILE_BYTES = 10_000_000
+FILE_BYTES = 5_000_000
 NESTING = 40
-VALUES = 1_000_000  # with every alias written out
+VALUES = 200_000  # with every alias written out
 EXPRESSION_CHARACTERS = 20_000
 EXPRESSION_OPERATIONS = 10_000  # with every parameter written out
 OPERATIONS = 200_000  # of all expressions together
@@ -16,3 +16,4 @@ ELEMENTS = 5_000_000  # of a first mesh or a reference mesh
 ITERATIONS = 1000
 NAME_BYTES = 200
 MISTAKES_SHOWN = 50
+MISTAKES_SOUGHT = 1000

@@ -1,7 +1,7 @@
 """The ways in: a case file, or the same keys as Python data."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +45,7 @@ def case_from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] = "."
             raise Invalid(f"expected a dict of keys such as geometry, not {quoted(tree)}")
     if mistakes.found:
         raise mistakes.error()
+    _drop_foreign(tree)
     return build_case(_validate(tree, mistakes), "case", Path(folder), mistakes)
 
 
@@ -74,16 +75,16 @@ def _read_tree(path: Path, mistakes: Mistakes) -> Any:
         found = "this is not a case" if tree else "the file is empty"
         mistakes.add(f"{found}: expected keys such as geometry, material and loads", origin=1)
         raise mistakes.error()
-    for word in [word for word in tree if _is_definition(word, tree)]:
-        del tree[word]
+    _drop_foreign(tree, tree.aliased)
     return tree
 
 
-def _is_definition(word: str, tree: Keys) -> bool:
-    """Whether a top-level key is only there to hold anchors, or is meant for an editor."""
-    if word.startswith(("x-", "$schema")):
-        return True
-    return word in tree.aliased and not closest(word, CaseFile.fields, cutoff=0.8)
+def _drop_foreign(tree: dict[str, Any], aliased: Collection[str] = ()) -> None:
+    """Top-level keys that are meant for other tools, or are only there to hold anchors."""
+    for word in list(tree):
+        holder = word in aliased and not closest(word, CaseFile.fields, cutoff=0.8)
+        if holder or word.startswith("x-") or word == "$schema":
+            del tree[word]
 
 
 def _parameters(tree: dict[str, Any]) -> Any:

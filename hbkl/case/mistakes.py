@@ -72,6 +72,8 @@ class Mistakes:
 
     def add(self, cause: str, *path: str | int, origin: Origin | None = None) -> None:
         self.found.append(Mistake(path, cause, origin))
+        if len(self.found) > limits.MISTAKES_SOUGHT:
+            raise self.error()
 
     def warn(self, cause: str, *path: str | int) -> None:
         warning = printable(f"{self._trace(path)[1]}: {cause}" if path else cause)
@@ -97,7 +99,7 @@ class Mistakes:
         told = sorted(dict.fromkeys(map(self._tell, self.found)), key=lambda pair: pair[0])
         lines = [text for _, text in told[: limits.MISTAKES_SHOWN]]
         if len(told) > len(lines):
-            lines.append(f"... and {len(told) - len(lines)} more")
+            lines.append("... and more")
         return InputError("\n".join(lines))
 
     def _tell(self, mistake: Mistake) -> tuple[float, str]:

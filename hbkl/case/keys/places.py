@@ -1,10 +1,12 @@
 """The keys that say where: patches, points and edges."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from hbkl.case.entry import Entry, Kind, key
 from hbkl.case.kinds import NAME, NUMBER, POINT, TEXT, Point, choice, keys, many, number, row
+from hbkl.case.mistakes import Invalid
 from hbkl.case.parameters import Scope
+from hbkl.case.spelling import match, quoted
 from hbkl.geometry.nurbs import SIDES
 
 
@@ -24,22 +26,26 @@ class EdgesAt(Entry):
 
 
 Selector = str | EdgesAt
-_SIDE = choice(*SIDES, "all")
+_SIDES = (*SIDES, "all")
+WHICH_EDGES = "`u0`, `u1`, `v0`, `v1`, `all`, `{x: 0}` or `{near: [x, y, z]}`."
 
 
-def _read_selector(written: object, scope: Scope) -> Any:
-    return (EdgesAt if isinstance(written, dict) else _SIDE).read(written, scope)
+def _read_selector(written: object, scope: Scope) -> Selector:
+    if isinstance(written, dict):
+        return EdgesAt.read(written, scope)
+    if side := match(written, _SIDES):
+        return side
+    raise Invalid(f"{quoted(written)} is not an edge; write {WHICH_EDGES.replace('`', '')[:-1]}")
 
 
 _SELECTOR = Kind(
     _read_selector,
     "edge",
-    {"anyOf": [_SIDE.schema, keys(EdgesAt).schema]},
+    {"anyOf": [choice(*_SIDES).schema, keys(EdgesAt).schema]},
     (EdgesAt,),
 )
 EDGES = many(_SELECTOR, "edge, or a list", 1)
 PATCHES = many(TEXT, "name or index, or a list", 1)
-WHICH_EDGES = "`u0`, `u1`, `v0`, `v1`, `all`, `{x: 0}` or `{near: [x, y, z]}`."
 
 
 class OnPatches(Entry):
