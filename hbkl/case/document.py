@@ -57,6 +57,11 @@ def _explain(error: yaml.YAMLError, lines: list[str]) -> tuple[str, int]:
             return f"write {quoted(written.strip())} as 'key: value', with a space", number
         if "flow" not in context and re.match(r"\s*-[^\s-]", written):
             return "the '-' that starts an entry needs a space after it", number
+    if "cannot start any token" in problem:
+        rest = lines[line - 1][error.problem_mark.column :]
+        if rest.startswith("```"):
+            return "``` is Markdown's mark round a piece of code: remove this line", line
+        return f"{quoted(rest[:1])} cannot start a key or a value; a comment starts with #", line
     if "nesting" in problem:
         return _TOO_DEEP, line
     if "unexpected ':'" in problem:

@@ -95,7 +95,8 @@ def _read_text(written: object, scope: Scope) -> str:
 def _read_name(written: object, scope: Scope) -> str:
     """Names become files, HDF5 groups and XML attributes."""
     name = _read_text(written, scope)
-    if bad := next((c for c in name if c in "/\\" or not c.isprintable()), None):
+    letters = (c for c in name if c not in "\u200c\u200d")  # some scripts need these joiners
+    if bad := next((c for c in letters if c in "/\\" or not c.isprintable()), None):
         raise Invalid(f"a name cannot contain {quoted(bad)}, since it also names files and results")
     if not name.strip("."):
         raise Invalid("a name cannot be dots alone, since it also names files and results")

@@ -11,14 +11,15 @@ _NEEDED = ("E", "nu", "thickness")
 def read_materials(data: CaseFile, mistakes: Mistakes) -> list[Material]:
     weighed = any(load and load.type == "gravity" and not load.patch for load in data.loads)
     materials = []
-    for index, entry in enumerate(data.geometry or [None]):
+    for index, entry in enumerate(data.geometry or ()):
         own = entry.material if entry else None
         layers = [layer for layer in (data.material, own) if layer]
         values = {name: value for layer in layers for name, value in plain(layer).items()}
         materials.append(Material(**values))
-        if ("material" in data.unread and not data.material) or (not entry and not data.material):
+        # What could not be read may well hold the missing keys.
+        if not entry or ("material" in entry.unread and not own):
             continue
-        if entry and "material" in entry.unread and not own:
+        if "material" in data.unread and not data.material:
             continue
         told = values.keys() | {name for layer in layers for name in layer.unread}
         path = ("geometry", index, "material") if own else ("material",)

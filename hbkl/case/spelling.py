@@ -1,6 +1,7 @@
 """Keys and choices as people spell them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _VARIANTS = (
@@ -38,7 +39,7 @@ _MEANINGS = {
 
 def folded(word: object) -> str:
     """What remains of a word without its letter case, separators and regional spelling."""
-    text = str(word).casefold().strip()
+    text = unicodedata.normalize("NFKC", str(word)).casefold().strip()
     text = text[:1] + re.sub(r"[\s_\-\u2010-\u2014]", "", text[1:])  # a first '-' is a sign
     for variant, standard in _VARIANTS:
         text = text.replace(variant, standard)

@@ -3,12 +3,20 @@
 from pathlib import Path
 
 import click
+import numpy as np
 
+from hbkl.arrays import Floats
 from hbkl.case import load_case
 from hbkl.case.description import describe
 from hbkl.cli.run import set_option
 from hbkl.cli.terminal import printable, say
-from hbkl.errors import HbklError, ModelError
+from hbkl.errors import HbklError, ModelError, point_text
+from hbkl.geometry.first_mesh import first_breaks
+from hbkl.mechanics.checks import check_surface
+from hbkl.mechanics.problem import Problem
+from hbkl.solver.loads import Loads
+from hbkl.solver.mechanisms import check_supports
+from hbkl.solver.space import Space
 
 
 @click.command()
@@ -52,9 +60,16 @@ def _check(path: Path, overrides: tuple[str, ...]) -> None:
     for warning in case.warnings:
         say(f"Warning: {path}: {warning}")
 
-    from hbkl.mechanics.checks import check_surface
-    from hbkl.solver.mechanisms import check_supports
-
     check_surface(case.problem)
+    click.echo(f"  {'total load':12}{point_text(_total_force(case.problem))}")
     check_supports(case.problem)
     click.echo("  OK")
+
+
+def _total_force(problem: Problem) -> Floats:
+    """Integrating the loads also finds one that is not finite."""
+    structure = problem.structure
+    loads = Loads.of(problem, Space.build(structure.pieces, first_breaks(structure, None), 3))
+    force = np.zeros(3)
+    force[problem.axes] = loads.first_moments()[0]
+    return np.where(np.abs(force) > 1e-7 * np.abs(loads.moments).sum(), force, 0)

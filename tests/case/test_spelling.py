@@ -47,6 +47,7 @@ EDITS = [
     ("model: shell", "model: SHELL"),
     ("model: shell\n", ""),
     ("cylinder", "Cylinder"),
+    ("point", "\uff50\uff4f\uff49\uff4e\uff54"),
     ("v0, v1", "V0, V1"),
     *(("simply_supported", s) for s in ("simply supported", "Simply-Supported", "SimplySupported")),
     ("max_iterations", "max-iterations"),
@@ -81,7 +82,7 @@ def test_a_value_written_another_way(tmp_path, edit):
     assert load(tmp_path, edited(ROOF, *edit)).to_yaml() == load(tmp_path).to_yaml()
 
 
-@pytest.mark.parametrize("name", ["no", "010", "1e5", "2024-01-31", "Träger <1> & 'b'", "none"])
+@pytest.mark.parametrize("name", ["no", "010", "1e5", "2024-01-31", "Träger <1> & 'b'", "a\u200cb"])
 def test_a_name_stays_text(tmp_path, name):
     case = load(tmp_path, edited(ROOF, "roof", name))
     assert case.name == name == load(tmp_path, case.to_yaml()).name

@@ -115,6 +115,11 @@ def test_each_patch_overrides_keys_of_the_material():
     assert "material: this key is missing" in refused(material=None)
 
 
+def test_an_unknown_shape_is_not_also_blamed_for_its_material():
+    message = refused(geometry={"type": "box", "material": MATERIAL}, material={"nu": 0})
+    assert message.startswith("case: geometry.type: ") and "\n" not in message
+
+
 @pytest.mark.parametrize(("kind", "hinged"), [("rigid", [0]), ("hinge", [1]), ("none", [])])
 def test_joints(kind, hinged):
     case = build(geometry=PAIR, joints={"patches": ["left", 1], "type": kind})
