@@ -70,6 +70,8 @@ def choice(*names: str) -> Kind:
     def read(written: object, scope: Scope) -> str:
         if isinstance(written, str) and (name := match(written, names)):
             return name
+        if written in ("", None):
+            raise Invalid(f"the value is missing; choose from {listed(names)}")
         raise Invalid(f"{quoted(written)} is not a choice here; {advice(written, names)}")
 
     return Kind(read, ", ".join(f"`{name}`" for name in names), {"enum": list(names)})

@@ -50,16 +50,15 @@ def check(case_files: tuple[Path, ...], overrides: tuple[str, ...]) -> None:
 
 def _check(path: Path, overrides: tuple[str, ...]) -> None:
     case = load_case(path, overrides)
+    for note in case.notes:
+        say(f"Note: {note}")
+    for warning in case.warnings:
+        say(f"Warning: {path}: {warning}")
     # Described first, since the supports as they were understood often explain a mechanism.
     lines = [f"{path}: {case.name}"]
     for topic, texts in describe(case).items():
         lines += [f"  {'' if k else topic:12}{text}" for k, text in enumerate(texts)]
     click.echo(printable("\n".join(lines)))
-    for note in case.notes:
-        say(f"Note: {note}")
-    for warning in case.warnings:
-        say(f"Warning: {path}: {warning}")
-
     check_surface(case.problem)
     click.echo(f"  {'total load':12}{point_text(_total_force(case.problem))}")
     check_supports(case.problem)

@@ -61,6 +61,7 @@ WRONG = [
     ("name: roof", 'name: "C:\\models"', "1: a backslash inside double quotes"),
     ("0.25", "*t", r"7: \*t has no finished &t"),
     ("0.25", "!!python/object/apply:os.getcwd []", "7: the tag .* has no meaning"),
+    ("model: shell", "model:", "2: model: the value is missing; choose from shell, plate"),
     ("name: roof", "```yaml", "1: ``` is Markdown's mark"),
     ("model: shell", "model: @shell", "2: '@' cannot start a key or a value"),
     ("probes:", "---\nprobes:", "17: a second document"),
