@@ -1,9 +1,13 @@
 """The `hbkl` program, also started by `python -m hbkl`."""
 
+import os
+
 from hbkl.interrupts import exit_on_signal
 
 
 def main() -> None:
+    # OpenBLAS would start a thread per core of the machine. The solver adds those it may use.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # The handlers come before the imports, so that a signal during start-up ends cleanly too.
     with exit_on_signal():
         from hbkl import cli

@@ -1,0 +1,127 @@
+"""What `hbkl run` shows: a row per iteration, then the summary in words."""
+
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_UP, Context
+
+import numpy as np
+
+from hbkl.cli.screen import Screen
+from hbkl.cli.terminal import printable
+from hbkl.errors import point_text
+from hbkl.results.result import Result
+from hbkl.results.summary import ProbeSummary, Summary
+
+LISTED = 12  # probes or places; summary.json has them all
+
+
+class Table:
+    """Of each probe, it shows the component of the displacement that is largest at first."""
+
+    def __init__(self, screen: Screen) -> None:
+        self._screen = screen
+        self._axes: dict[str, int] = {}
+        self._widths: list[int] = []
+        self.rows = 0
+
+    def add(self, result: Result) -> None:
+        if not self.rows:
+            self._begin(result)
+        self._print(list(self._cells(result).values()))
+        self.rows += 1
+        split = int(result.marked.sum())
+        self._screen.busy(f"iteration {result.index + 1}: {split:,} elements marked")
+
+    def _begin(self, first: Result) -> None:
+        if first.index:
+            self._screen.line(f"Resumed at iteration {first.index}.")
+        for name, values in first.probes.items():
+            self._axes[name] = 2 - int(np.argmax(np.abs(values.displacement[::-1])))
+            if sum(self._measure(first)) > self._screen.width:
+                del self._axes[name]
+                break
+        self._widths = self._measure(first)
+        self._print(list(self._cells(first)), "bold")
+
+    def _measure(self, result: Result) -> list[int]:
+        widths = [2 + max(len(head), len(cell)) for head, cell in self._cells(result).items()]
+        return [widths[0] - 1, *widths[1:]]
+
+    def _cells(self, result: Result) -> dict[str, str]:
+        cells = {
+            "iter": f"{result.index}",
+            "dofs": f"{result.dofs:7d}",
+            "levels": f"{result.levels}",
+            "estimate": f"{result.eta:.3e}",
+            "relative": f"{result.relative_eta:.2e}",
+        }
+        if result.error is not None:
+            cells["error"] = f"{result.error:.3e}"
+        for name, axis in self._axes.items():
+            head = " ".join(printable(name).split())
+            cells[f"{head}.{'xyz'[axis]}"] = f"{result.probes[name].displacement[axis]: .8e}"
+        return cells | {"time": f"{sum(result.seconds.values()):5.2f}s"}
+
+    def _print(self, cells: list[str], style: str = "") -> None:
+        padded = (f" {cell}".rjust(n) for cell, n in zip(cells, self._widths, strict=True))
+        self._screen.line("".join(padded), style)
+
+
+def show_summary(screen: Screen, summary: Summary, shown_warnings: Sequence[str] = ()) -> None:
+    screen.line()
+    screen.line(summary["reason"], "bold green" if summary["satisfied"] else "bold yellow")
+    for label, text in _facts(summary):
+        screen.line(f"  {label:<15}{text}")
+    for warning in summary["warnings"]:
+        if warning not in shown_warnings:
+            screen.line(f"Warning: {warning}", "yellow")
+
+
+def _facts(summary: Summary) -> Iterator[tuple[str, str]]:
+    size = f"{summary['dofs']:,} dofs, {summary['elements']:,} elements"
+    yield "Last mesh", f"{size}, {summary['levels']} level{'s' * (summary['levels'] > 1)}"
+    yield "Strain energy", f"{summary['energy']:.9g}"
+    if summary["relative_error"] is not None:
+        yield "Error", f"{_bound(summary['relative_error'])}, relative, in the energy norm"
+    if (goal := summary["goal"]) is not None and goal["value"] is not None:
+        what = " ".join(filter(None, [goal["quantity"], goal["component"], "at", goal["probe"]]))
+        error = goal["relative_error"]
+        bound = "" if error is None else f", relative error {_bound(error)}"
+        yield "Goal", f"{what} = {goal['value']:.9g}{bound}"
+    for name, probe in list(summary["probes"].items())[:LISTED]:
+        yield "Probe", name
+        yield from _probe_facts(probe)
+    if (more := len(summary["probes"]) - LISTED) > 0:
+        yield "", f"and {more} more probes"
+    if (peak := summary["peak_stress"]) is not None:
+        yield "Peak stress", f"{peak['von_mises']:.5g} at {point_text(peak['position'])}"
+    for place in summary["singularities"][:LISTED]:
+        yield "Singular", f"no finite stress at {point_text(place['position'])}: {place['cause']}"
+    if (more := len(summary["singularities"]) - LISTED) > 0:
+        yield "", f"and at {more} more places"
+    reactions = summary["reactions"]
+    scale = max(
+        abs(x) for each in [*reactions["entries"], reactions["applied"]] for x in each["force"]
+    )
+    yield "Reactions", _vector(reactions["total"]["force"], scale, 6)
+    yield "Applied load", _vector(reactions["applied"]["force"], scale, 6)
+
+
+def _probe_facts(probe: ProbeSummary) -> Iterator[tuple[str, str]]:
+    displacement = probe["displacement"]
+    text = _vector(displacement, max(map(abs, displacement)), 9)
+    yield "  displacement", text + (f" +- {_bound(max(probe['error']))}" if probe["error"] else "")
+    if (stress := probe["von_mises"]) is None:
+        yield "  von Mises", "singular: it grows as the mesh is refined"
+    else:
+        yield "  von Mises", f"{stress[0]:.5g} bottom, {stress[1]:.5g} middle, {stress[2]:.5g} top"
+
+
+def _bound(error: float) -> str:
+    """Two digits, rounded up so that it stays a bound."""
+    return f"{float(Context(2, ROUND_UP).create_decimal(repr(error))):.2g}"
+
+
+def _vector(values: Sequence[float], scale: float, digits: int) -> str:
+    """Components below the last digit shown of `scale` are rounding dust."""
+    dust = scale * 10.0**-digits
+    return "(" + ", ".join(f"{x:.{digits}g}" if abs(x) > dust else "0" for x in values) + ")"

@@ -1,0 +1,162 @@
+"""Reading history.h5."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, overload
+
+import h5py
+import numpy as np
+
+from hbkl.errors import InputError
+from hbkl.geometry.nurbs import Patch
+from hbkl.geometry.structure import Piece, Structure
+from hbkl.mechanics.section import Section
+from hbkl.results import layout
+from hbkl.results.result import PointValues, Reactions, Result
+from hbkl.results.state import Model, State
+from hbkl.results.summary import Summary
+
+HISTORY = "history.h5"
+
+
+@dataclass(frozen=True, eq=False)
+class History(Sequence[Result]):
+    """The iterations of a run, in memory. `history[-1]` is the last one."""
+
+    name: str
+    status: str
+    hbkl_version: str
+    case: str = field(repr=False)  # the resolved case as YAML
+    summary: Summary = field(repr=False)
+    _digests: dict[str, str] = field(repr=False)  # as `Case.digests`
+    _results: tuple[Result, ...] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | Sequence[Result]:
+        return self._results[index]
+
+
+def read_history(path: str | os.PathLike[str]) -> History:
+    """Read a history.h5, or the one in a folder. The run may still be going on."""
+    path = Path(path)
+    if path.is_dir():
+        path /= HISTORY
+    try:
+        with h5py.File(path, "r") as file:
+            _check_version(path, file.attrs.get("format_version"))
+            return _history(file)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist; `hbkl run` writes it") from None
+    except (OSError, KeyError, IndexError, ValueError, TypeError, RuntimeError) as error:
+        number = getattr(error, "errno", None)
+        cause = os.strerror(number) if number else "it is damaged, or it is no history of hbkl"
+        raise InputError(f"cannot read {path}: {cause}") from error
+
+
+def _check_version(path: Path, version: Any) -> None:
+    if int(version) > layout.FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format {version}, and this hbkl reads format {layout.FORMAT_VERSION}; "
+            "install a newer hbkl"
+        )
+
+
+def _history(file: h5py.File) -> History:
+    model = _model(file["model"])
+    rows, seconds = _datasets(file["history"]), _datasets(file["history/seconds"])
+    reactions = _datasets(file["reactions"])
+    supports = tuple(name.decode() for name in reactions["names"])
+    probes = {
+        group.attrs["name"]: (_datasets(group), dict(group.attrs))
+        for group in sorted(file["probes"].values(), key=lambda group: group.attrs["index"])
+    }
+
+    def result(i: int) -> Result:
+        group = file[f"iterations/{i:03d}"]
+        stored = _datasets(group)
+        return Result(
+            index=i,
+            dofs=int(rows["dofs"][i]),
+            elements=int(rows["elements"][i]),
+            levels=int(rows["levels"][i]),
+            energy=float(rows["energy"][i]),
+            eta=float(rows["eta"][i]),
+            error=float(rows["error"][i]) if "error" in rows else None,
+            probes={
+                name: PointValues(
+                    **{key: changing[key][i] for key in layout.PROBE_ROWS},
+                    **{key: fixed[key] for key in layout.PROBE_ATTRIBUTES},
+                )
+                for name, (changing, fixed) in probes.items()
+            },
+            reactions=Reactions(supports, *(reactions[key][i] for key in layout.REACTIONS)),
+            indicators=stored["indicators"],
+            marked=stored["marked"].astype(bool),
+            seconds={phase: float(seconds[phase][i]) for phase in layout.PHASES},
+            _state=State(
+                model, stored["cells"], stored["coefficients"], stored["spline_coefficients"]
+            ),
+        )
+
+    about = file.attrs
+    return History(
+        name=about["name"],
+        status=about["status"],
+        hbkl_version=about["hbkl_version"],
+        case=about["case"],
+        summary=json.loads(file["summary"][()]),
+        _digests=json.loads(about["digests"]),
+        _results=tuple(map(result, range(len(rows["dofs"])))),
+    )
+
+
+def _model(group: h5py.Group) -> Model:
+    patches, pieces = _numbered(group["patches"]), _numbered(group["pieces"])
+    structure = Structure(
+        patches=tuple(map(_surface, patches)),
+        names=tuple(entry.attrs["name"] for entry in patches),
+        pieces=tuple(
+            Piece(
+                _surface(entry),
+                int(entry.attrs["patch"]),
+                entry.attrs["box"],
+                tuple(np.flatnonzero(entry.attrs["collapsed"]).tolist()),
+            )
+            for entry in pieces
+        ),
+        seams=(),
+        size=float(group.attrs["size"]),
+        tolerance=float(group.attrs["tolerance"]),
+    )
+    sections = tuple(
+        Section(*(float(entry.attrs[key]) for key in ("E", "nu", "thickness"))) for entry in pieces
+    )
+    breaks = tuple((entry["breaks_u"][()], entry["breaks_v"][()]) for entry in pieces)
+    return Model(structure, sections, breaks, int(group.attrs["degree"]), group.attrs["basis"])
+
+
+def _surface(group: h5py.Group) -> Patch:
+    stored = _datasets(group)
+    return Patch(
+        tuple(group.attrs["degree"].tolist()),
+        (stored["knots_u"], stored["knots_v"]),
+        stored["control_points"],
+        stored["weights"],
+    )
+
+
+def _numbered(group: h5py.Group) -> list[h5py.Group]:
+    return [group[f"{index:03d}"] for index in range(len(group))]
+
+
+def _datasets(group: h5py.Group) -> dict[str, Any]:
+    return {name: item[()] for name, item in group.items() if isinstance(item, h5py.Dataset)}

@@ -1,0 +1,116 @@
+"""Format 1 of history.h5: what is written where. docs/results.md describes it for users.
+
+Names and meanings here are fixed for good. New datasets may be added beside them.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import h5py
+import numpy as np
+
+from hbkl.case import Case
+from hbkl.geometry.nurbs import Patch
+from hbkl.results.result import Result
+from hbkl.results.state import Model
+from hbkl.results.summary import Summary, to_json
+from hbkl.version import __version__
+
+FORMAT_VERSION = 1
+PHASES = ("assemble", "solve", "estimate", "refine", "write")
+PROBE_ROWS = ("displacement", "von_mises", "membrane_force", "bending_moment")
+PROBE_ATTRIBUTES = ("position", "normal", "thickness")
+REACTIONS = ("force", "moment", "applied_force", "applied_moment")
+
+
+def link_name(name: str) -> str:
+    """A probe's name as the name of its group: one level deep, and distinct from any other."""
+    unsafe = r"[/\x00\ud800-\udfff]|%(?=[0-9A-F]{2})|^\.\Z"
+    return re.sub(unsafe, lambda match: f"%{ord(match[0]):02X}", name) or "%"
+
+
+def write_start(file: h5py.File, case: Case, first: Result) -> None:
+    """What does not change during a run."""
+    file.attrs["format_version"] = FORMAT_VERSION
+    file.attrs["hbkl_version"] = __version__
+    file.attrs["name"] = _text(case.name)
+    file.attrs["case"] = _text(case.to_yaml())
+    file.attrs["digests"] = json.dumps(case.digests)
+    _write_model(file.create_group("model"), first._state.model)
+    names = [_text(name) for name in first.reactions.names]
+    file.create_dataset("reactions/names", data=names, dtype=h5py.string_dtype())
+    file.create_dataset("summary", (), h5py.string_dtype())
+    probes = file.create_group("probes")
+    for index, (name, values) in enumerate(first.probes.items()):
+        attributes = probes.create_group(link_name(name)).attrs
+        attributes.update({key: getattr(values, key) for key in PROBE_ATTRIBUTES})
+        attributes.update(name=_text(name), index=index)
+
+
+def write_iteration(file: h5py.File, result: Result) -> None:
+    rows: dict[str, Any] = {
+        f"history/{key}": getattr(result, key)
+        for key in ("dofs", "elements", "levels", "energy", "eta", "error")
+        if getattr(result, key) is not None
+    }
+    rows |= {f"history/seconds/{key}": float(result.seconds.get(key, 0)) for key in PHASES}
+    rows |= {f"reactions/{key}": getattr(result.reactions, key) for key in REACTIONS}
+    for name, values in result.probes.items():
+        rows |= {f"probes/{link_name(name)}/{key}": getattr(values, key) for key in PROBE_ROWS}
+    for path, row in rows.items():
+        _append(file, path, np.asarray(row), result.index)
+
+    group = file.create_group(f"iterations/{result.index:03d}")
+    group["cells"] = result._state.cells
+    group["coefficients"] = result._state.coefficients
+    group["spline_coefficients"] = result._state.spline_coefficients
+    group["indicators"] = result.indicators
+    group["marked"] = result.marked.astype(np.uint8)
+
+
+def write_progress(file: h5py.File, summary: Summary, writing: Mapping[int, float]) -> None:
+    """The parts that are overwritten. An iteration's writing time is known only afterwards."""
+    file.attrs.modify("status", summary["status"])
+    file["summary"][()] = to_json(summary)
+    for index, seconds in writing.items():
+        file["history/seconds/write"][index] = seconds
+
+
+def _append(file: h5py.File, path: str, row: Any, index: int) -> None:
+    if index == 0:
+        shape = tuple(max(n, 1) for n in row.shape)
+        file.create_dataset(path, data=row[None], maxshape=(None, *shape), chunks=(16, *shape))
+    else:
+        dataset = file[path]
+        dataset.resize(index + 1, axis=0)
+        dataset[index] = row
+
+
+def _write_model(group: h5py.Group, model: Model) -> None:
+    structure = model.structure
+    group.attrs.update(degree=model.degree, basis=model.basis)
+    group.attrs.update(size=structure.size, tolerance=structure.tolerance)
+    for index, (patch, name) in enumerate(zip(structure.patches, structure.names, strict=True)):
+        _write_surface(group, f"patches/{index:03d}", patch).attrs["name"] = _text(name)
+    for index, piece in enumerate(structure.pieces):
+        entry = _write_surface(group, f"pieces/{index:03d}", piece.surface)
+        entry["breaks_u"], entry["breaks_v"] = model.breaks[index]
+        entry.attrs.update(patch=piece.patch, box=piece.box)
+        entry.attrs["collapsed"] = np.isin(range(4), piece.poles).astype(np.uint8)
+        section = model.sections[index]
+        entry.attrs.update(E=section.young, nu=section.poisson, thickness=section.thickness)
+
+
+def _write_surface(parent: h5py.Group, path: str, patch: Patch) -> h5py.Group:
+    group = parent.create_group(path)
+    group.attrs["degree"] = patch.degree
+    group["knots_u"], group["knots_v"] = patch.knots
+    group["control_points"], group["weights"] = patch.points, patch.weights
+    return group
+
+
+def _text(text: str) -> str:
+    """HDF5 strings are UTF-8 without NUL."""
+    return text.replace("\0", "\\0").encode("utf-8", "backslashreplace").decode()

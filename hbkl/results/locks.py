@@ -1,0 +1,103 @@
+"""What the operating system can tell about other users of a file or folder."""
+
+import errno
+import os
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hbkl.errors import OutputError
+
+if sys.platform == "win32":
+    import msvcrt
+else:
+    import fcntl
+
+LOCK = ".hbkl.lock"
+
+
+class FolderInUseError(OutputError):
+    """Another run holds the folder's lock."""
+
+
+def _locked_by_another(descriptor: int) -> bool:
+    """Take the file's lock if it is free. It ends with the descriptor, or with the process."""
+    try:
+        if sys.platform == "win32":
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # some cluster file systems have no locks at all
+        return error.errno in (errno.EAGAIN, errno.EACCES)
+    return False
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Create a folder and keep other runs out of it. A new one that stays empty is removed."""
+    lock, new = folder / LOCK, not folder.exists()
+    while True:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
+        if _locked_by_another(descriptor):
+            os.close(descriptor)
+            raise FolderInUseError(f"another run is writing to {folder}; choose another with -o")
+        # The last holder may have removed the file between our opening and locking it.
+        with suppress(FileNotFoundError):
+            if os.path.samestat(os.fstat(descriptor), lock.stat()):
+                break
+        os.close(descriptor)
+    try:
+        with suppress(OSError):  # for whoever wonders which process it is
+            os.ftruncate(descriptor, os.write(descriptor, f"{os.getpid()}\n".encode()))
+        yield
+    finally:
+        with suppress(OSError):
+            lock.unlink()
+        os.close(descriptor)
+        if new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+def wait_until_free(folder: Path, seconds: float = 60) -> None:
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(FolderInUseError), claimed(folder):
+            return
+        time.sleep(0.1)
+
+
+class OpenFiles:
+    """Finds out whether anyone has a file of this folder open."""
+
+    def __init__(self, folder: Path) -> None:
+        trial = folder / "trial"
+        trial.touch()
+        with trial.open("r+b") as file:
+            self._leases = _can_lease(file.fileno())
+        trial.unlink()
+
+    def hold(self, path: Path) -> bool:
+        # HDF5 readers take a lock. A lease also notices those that do not, such as `cp`.
+        with path.open("r+b") as file:
+            if self._leases and not _can_lease(file.fileno()):
+                return True
+            return _locked_by_another(file.fileno())
+
+
+def _can_lease(descriptor: int) -> bool:
+    """Linux grants a write lease only on a file that nobody else has open."""
+    if sys.platform != "linux":
+        return False
+    try:
+        # A broken lease would raise SIGIO, which kills. SIGURG is ignored.
+        fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_UNLCK)
+    except OSError:
+        return False
+    return True

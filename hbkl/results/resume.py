@@ -1,0 +1,57 @@
+"""Taking up a run from its history.h5."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hbkl.adaptivity.records import Restart
+from hbkl.case import Case
+from hbkl.errors import InputError
+from hbkl.results.history import HISTORY, History, read_history
+from hbkl.results.result import Result, values_at
+
+AFRESH = "Run without --resume to replace those results, or choose another folder with -o."
+
+
+def resume_point(folder: Path, case: Case) -> tuple[Restart | None, list[Result]]:
+    """Where the engine takes up again, and the stored iterations before that."""
+    if not (folder / HISTORY).exists():
+        return None, []
+    try:
+        history = read_history(folder / HISTORY)
+    except InputError as error:
+        raise InputError(f"{error}. {AFRESH}") from error
+    if obstacle := _obstacle(history, case):
+        raise InputError(f"cannot resume the run in {folder}: {obstacle}. {AFRESH}")
+    *earlier, last = history
+    if "probes" in case.differences(history._digests):
+        earlier = [_with_probes(result, case) for result in earlier]
+    return Restart(last.index, last._state.cells), earlier
+
+
+def _obstacle(history: History, case: Case) -> str | None:
+    """Why the stored iterations are not the first ones of this case."""
+    last, settings = history[-1], case.settings
+    differences = case.differences(history._digests)
+    if "probes" in differences and not _goal_moved(last, case):
+        differences.remove("probes")  # they only watch
+    if differences:
+        return f"it is of a different case, which differs in {', '.join(differences)}"
+    if settings.max_dofs is not None and last.dofs > settings.max_dofs:
+        return f"it has {last.dofs:,} dofs, and max_dofs is {settings.max_dofs:,}"
+    return None
+
+
+def _goal_moved(stored: Result, case: Case) -> bool:
+    if (goal := case.settings.goal) is None or goal.probe not in stored.probes:
+        return False
+    now = values_at(stored._state, case.settings.probes[goal.probe])
+    distance = np.linalg.norm(now.position - stored.probes[goal.probe].position)
+    return bool(distance > 1e-9 * case.problem.structure.size)
+
+
+def _with_probes(stored: Result, case: Case) -> Result:
+    """A probe that is new gets its whole history, from the stored solutions."""
+    spots = case.settings.probes
+    return replace(stored, probes={n: values_at(stored._state, at) for n, at in spots.items()})

@@ -1,0 +1,59 @@
+"""The results of a sweep as one CSV file."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from hbkl.results.summary import Summary
+
+Cell = str | float | None
+NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+SCALARS = ("iterations", "dofs", "energy", "eta", "error", "relative_error", "seconds")
+
+
+def result_cells(summary: Summary) -> dict[str, Cell]:
+    """The columns that a member's summary fills."""
+    plain: Mapping[str, object] = summary
+    cells: dict[str, Cell] = {
+        key: value if isinstance(value := plain[key], int | float) else None for key in SCALARS
+    }
+    peak = summary["peak_stress"]
+    cells["peak_stress"] = None if peak is None else peak["von_mises"]
+
+    def spread(name: str, parts: Sequence[str], values: Sequence[Cell] | None) -> None:
+        cells.update(zip([f"{name}.{part}" for part in parts], values or [None] * 3, strict=True))
+
+    for name, probe in summary["probes"].items():
+        spread(f"probes.{name}.displacement", "xyz", probe["displacement"])
+        spread(f"probes.{name}.error", "xyz", probe["error"])
+        spread(f"probes.{name}.von_mises", ("bottom", "middle", "top"), probe["von_mises"])
+    spread("reactions.force", "xyz", summary["reactions"]["total"]["force"])
+    return cells
+
+
+def write_table(path: Path, rows: Sequence[Mapping[str, Cell]]) -> None:
+    """Rows may lack columns. The file is replaced in one step."""
+    columns = list(dict.fromkeys(key for row in rows for key in row if key != "message"))
+    columns.append("message")
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(map(_inert, columns))
+    table.writerows([_inert(row.get(column)) for column in columns] for row in rows)
+    # Excel takes a file for UTF-8 only if it has a byte-order mark.
+    encoding = "ascii" if text.getvalue().isascii() else "utf-8-sig"
+    staged = path.with_name(f".hbkl-{path.name}")
+    try:
+        staged.write_bytes(text.getvalue().encode(encoding, "backslashreplace"))
+        staged.replace(path)
+    finally:
+        staged.unlink(missing_ok=True)
+
+
+def _inert(cell: Cell) -> Cell:
+    """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
+    if not isinstance(cell, str) or NUMBER.fullmatch(cell):
+        return cell
+    # Where the semicolon is the list separator, a spreadsheet starts a new cell after each.
+    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", cell)
