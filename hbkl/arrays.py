@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# Any floating type: the joint fluxes push complex steps through the kinematics.
+# Left open, since most NumPy operations do not tell a type checker their result's dtype.
 Floats = NDArray[Any]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]

@@ -33,6 +33,10 @@ class TooLargeError(ModelError):
     """The next solve would not fit in memory."""
 
 
+def not_finite(name: str, point: Iterable[float]) -> ModelError:
+    return ModelError(f"{name} is not finite at {point_text(point)}")
+
+
 def point_text(point: Iterable[float]) -> str:
     """Coordinates as they appear in messages, without rounding dust."""
     values = [float(x) for x in point]

@@ -14,12 +14,10 @@ Status = Literal["converged", "max_iterations", "max_dofs", "rounding", "memory"
 
 @dataclass(frozen=True)
 class Peak:
-    """The largest von Mises stress of one iteration."""
+    """The largest von Mises stress."""
 
     value: float
     position: Point
-    level: int  # of the element that has it
-    size: float  # of that element
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,6 @@ class Iteration:
     probes: Mapping[str, Fields]  # one point each, without the leading axes
     goal: float | None  # the goal's value
     reactions: Reactions
-    peak: Peak
     seconds: Mapping[str, float]  # assemble, solve, estimate, refine
 
 
@@ -73,4 +70,3 @@ class Restart:
 
     index: int
     cells: Ints  # as `Space.cells`
-    peaks: tuple[Peak, ...]  # of the iterations before it

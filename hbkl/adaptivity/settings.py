@@ -53,3 +53,8 @@ class Settings:
     goal: Goal | None = None
     reference: Reference | None = None
     probes: Mapping[str, Spot] = field(default_factory=dict)
+
+    @property
+    def tolerances(self) -> tuple[float, float]:
+        """In the energy norm and of the goal; zero where none is asked for."""
+        return self.tolerance or 0.0, (self.goal and self.goal.tolerance) or 0.0

@@ -1,7 +1,6 @@
 """The mid-surface at a batch of points, and the Kirchhoff-Love strains on it.
 
-Arrays end in the batch's axes, (elements, points). Everything here is analytic in its
-input, so a complex step through it gives exact derivatives.
+Arrays end in the batch's axes, (elements, points).
 """
 
 from functools import cached_property

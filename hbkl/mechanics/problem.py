@@ -1,12 +1,14 @@
 """What is to be solved: the structure, its supports and its loads, in the solver's terms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from hbkl.arrays import Floats
+from hbkl.geometry.places import spots_at
 from hbkl.geometry.structure import Edge, Spot, Structure
 from hbkl.mechanics.section import Section
 
@@ -22,6 +24,20 @@ def scalar_at(value: Scalar, position: Floats) -> Floats:
 
 def vector_at(value: Vector, position: Floats) -> Floats:
     return np.stack([scalar_at(component, position) for component in value])
+
+
+def held_projector(directions: Iterable[Floats], axes: slice) -> Floats:
+    """Onto all that some sets of (count, 3) directions hold together, among the unknown axes."""
+    rows = np.vstack([np.empty((0, 3)), *directions])[:, axes]
+    return range_projector(rows.T @ rows)
+
+
+def range_projector(matrices: Floats) -> Floats:
+    """Onto the range of each sum of projectors. Directions within 1e-5 of each other are one."""
+    values, vectors = np.linalg.eigh(matrices)
+    kept = values > 1e-10
+    projectors = (vectors * kept[..., None, :]) @ vectors.swapaxes(-1, -2)
+    return np.where(kept.all(axis=-1)[..., None, None], np.eye(values.shape[-1]), projectors)
 
 
 class ExactSolution(Protocol):
@@ -94,3 +110,34 @@ class Problem:
     @property
     def components(self) -> int:
         return 1 if self.plate else 3
+
+    @cached_property
+    def held(self) -> dict[Edge, Floats]:
+        """Per supported edge: the projector onto its held displacements."""
+        directions: dict[Edge, list[Floats]] = {}
+        for support in self.edge_supports:
+            directions.setdefault(support.edge, []).append(support.directions)
+        return {edge: held_projector(found, self.axes) for edge, found in directions.items()}
+
+    @cached_property
+    def held_rotations(self) -> dict[Edge, EdgeSupport]:
+        """Per edge that may not turn: the first support that says so."""
+        return {s.edge: s for s in reversed(self.edge_supports) if s.rotation is not None}
+
+    @cached_property
+    def images(self) -> dict[Spot, list[Spot]]:
+        """Each point of a load or support, on all the pieces that are joined there."""
+        spots = {load.spot for load in self.point_loads} | {s.spot for s in self.point_supports}
+        return {spot: spots_at(self.structure, spot) for spot in spots}
+
+    def held_at(self, spot: Spot) -> Floats:
+        """Projects onto what edges hold at the point of a load or support, on any of its pieces."""
+        on = [
+            Edge(s.piece, k) for s in self.images[spot] for k in range(4) if s[1 + k // 2] == k % 2
+        ]
+        found = (support.directions for support in self.edge_supports if support.edge in on)
+        return held_projector(found, self.axes)
+
+    def position(self, spot: Spot) -> Floats:
+        surface = self.structure.pieces[spot.piece].surface
+        return np.asarray(surface.evaluate(np.array([spot[1:]]))[0, 0])

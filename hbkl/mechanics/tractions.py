@@ -1,25 +1,9 @@
-"""What a shell's edge transmits: the effective force, the bending and the twisting moment."""
-
-from collections.abc import Callable
-from dataclasses import dataclass
+"""How a shell's edge moves, and what it transmits: the effective force and the bending moment."""
 
 import numpy as np
 
 from hbkl.arrays import Floats
 from hbkl.mechanics.kinematics import Surface, dot
-from hbkl.mechanics.section import Section
-from hbkl.splines.tensor import SHIFT
-
-_STEP = 1e-60
-
-
-@dataclass(frozen=True, eq=False)
-class Tractions:
-    """Linear maps from a spline field's jets: (..., components, 10 jets, elements, points)."""
-
-    force: Floats  # (xyz, ...) per unit length; works on the displacement
-    moment: Floats  # works on the rotation about the tangent
-    twist: Floats  # (xyz, ...); its jump at a corner is the corner force
 
 
 def edge_motion(surface: Surface, conormal: Floats, components: int) -> Floats:
@@ -32,46 +16,39 @@ def edge_motion(surface: Surface, conormal: Floats, components: int) -> Floats:
     return motion
 
 
-def edge_tractions(
-    surface_of: Callable[[Floats], Surface],
-    homogeneous: Floats,
-    side: int,
-    section: Section,
-    components: int,
-) -> Tractions:
-    """Integrates the strain energy by parts, from third-order jets of the geometry.
+def edge_tractions(surface: Surface, side: int, resultants: Floats) -> Floats:
+    """What works on `edge_motion`, per unit length.
 
-    Each Cartesian component of the displacement bends like a plate under the moment
-    S = -n M. With conormal d and tangent t, the force is N d - (div S) . d - (S_dt),t.
+    (3 jets, strains, cases, elements, points) -> (components + 1, cases, elements, points).
+
+    Each Cartesian component of the displacement bends like a plate under the moment S = -n M.
+    With conormal d and tangent t, integration by parts leaves N d - (div S) . d - (S_dt),t.
     """
+    d, t, length = surface.edge_frame(side)
+    x, m, contract = surface.jets, resultants[:, -3:], surface.contract
 
-    def moments(surface: Surface) -> tuple[Floats, Floats]:
-        """(dd dt tt, xyz, components, 6 jets, ...) of S, and the resultants."""
-        d, t, _ = surface.edge_frame(side)
-        resultants = section.resultants(surface.strain_operator(components))
-        m = np.array([surface.contract(resultants[-3:], a, b) for a, b in ((d, d), (d, t), (t, t))])
-        return -surface.normal[:, None, None] * m[:, None], resultants
+    def slopes(direction: Floats) -> tuple[Floats, Floats]:
+        """The covariant derivative of M along a direction, and the derivative of the normal."""
+        du, dv = surface.parametric(direction)
+        spin = dot(surface.e2, du * x[3] + dv * x[4]) / dot(surface.e1, x[1])
+        m11, m22, m12 = m[0]
+        covariant = du * m[1] + dv * m[2] + spin * np.array([-2 * m12, 2 * m12, m11 - m22])
+        b = surface.curvature * np.array([1, 1, 0.5])[:, None, None]
+        return covariant, -sum(contract(b, direction, e) * e for e in (d, t))
 
-    def widened(operator: Floats) -> Floats:
-        return np.concatenate([operator, np.zeros_like(operator[..., :4, :, :])], axis=-3)
+    (across, tilt_across), (along, tilt_along) = slopes(d), slopes(t)
+    m_dd, m_dt, m_tt = contract(m[0], d, d), contract(m[0], d, t), contract(m[0], t, t)
+    turning = -dot(d, x[5 if side < 2 else 3]) / length**2
+    shear = contract(across, d, d) + 2 * contract(along, d, t) + turning * (m_tt - m_dd)
+    force = surface.normal[:, None] * shear
+    if resultants.shape[1] == 3:
+        return np.array([force[2], m_dd])
+    force += tilt_across[:, None] * m_dd + 2 * tilt_along[:, None] * m_dt
+    force += sum(e[:, None] * contract(resultants[0, :3], d, e) for e in (d, t))
+    return np.array([*force, m_dd])
 
-    here = surface_of(homogeneous[:6])
-    d, t, _ = here.edge_frame(side)
-    s, resultants = moments(here)
 
-    def derivative(direction: Floats) -> tuple[Floats, Floats]:
-        """Of S along a direction, and how fast the conormal turns towards the tangent."""
-        steps = here.parametric(direction)
-        change = steps[0] * homogeneous[SHIFT[0]] + steps[1] * homogeneous[SHIFT[1]]
-        there = surface_of(homogeneous[:6] + 1j * _STEP * change)
-        slope = widened(moments(there)[0][:2].imag / _STEP)
-        for step, shift in zip(steps, SHIFT, strict=True):
-            slope[..., shift, :, :] += step * s[:2]
-        return slope, dot(there.edge_frame(side)[0].imag / _STEP, t)
-
-    (across, turn_across), (along, turn_along) = derivative(d), derivative(t)
-    force = widened(2 * turn_across * s[1] - turn_along * (s[0] - s[2])) - across[0] - 2 * along[1]
-    if components == 3:
-        for axis in (d, t):
-            force += widened(axis[:, None, None] * here.contract(resultants[:3], d, axis))
-    return Tractions(force, widened(here.contract(resultants[-3:], d, d)), widened(s[1]))
+def twisting_moment(surface: Surface, side: int, moments: Floats) -> Floats:
+    """M_dt. A corner transmits the force n (M_dt of the side that starts - of that which ends)."""
+    d, t, _ = surface.edge_frame(side)
+    return surface.contract(moments, d, t)

@@ -1,5 +1,6 @@
 """Elements of one piece at a grid of points each: what every integral is built from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,14 +16,6 @@ from hbkl.splines.tensor import field_jets
 Tables = tuple[Floats, Floats]
 
 
-def is_divided(patch: Patch, degree: int) -> bool:
-    """Whether the basis is divided by the geometry's weight, to hold the rigid motions.
-
-    Below the geometry's degree it cannot hold the weight, and would lose translations too.
-    """
-    return patch.rational and degree >= max(patch.degree)
-
-
 @dataclass(frozen=True, eq=False)
 class Batch:
     piece: int
@@ -34,20 +27,24 @@ class Batch:
     v: Floats
     order: int  # of the highest derivative
 
+    @property
+    def divided(self) -> bool:
+        """Whether the basis is divided by the geometry's weight, to hold the rigid motions.
+
+        Below the geometry's degree it cannot hold the weight, and would lose translations too.
+        """
+        return self.patch.rational and self.basis.degree >= max(self.patch.degree)
+
     def homogeneous(self) -> Floats:
         origins, widths = self.basis.origins[self.elements], self.basis.widths[self.elements]
         u, v = origins[:, :1] + widths[:, :1] * self.u, origins[:, 1:] + widths[:, 1:] * self.v
         # Points on an element's edge must be evaluated in the element's own knot span.
         return self.patch.homogeneous(u, v, self.order, origins + widths / 2)
 
-    def surface_of(self, homogeneous: Floats) -> Surface:
-        divided = is_divided(self.patch, self.basis.degree)
-        with np.errstate(divide="ignore", invalid="ignore"):  # poles have no frame
-            return Surface(homogeneous, self.patch.centre, self.patch.rational, divided)
-
     @cached_property
     def surface(self) -> Surface:
-        return self.surface_of(self.homogeneous())
+        with np.errstate(divide="ignore", invalid="ignore"):  # poles have no frame
+            return Surface(self.homogeneous(), self.patch.centre, self.patch.rational, self.divided)
 
     @cached_property
     def tables(self) -> Tables:
@@ -79,6 +76,26 @@ class Batch:
         """(elements, points): the area that each point stands for, if they are Gauss points."""
         weights = np.outer(gauss(self.u.shape[1])[1], gauss(self.v.shape[1])[1]).ravel()
         return self.density * weights
+
+    @property
+    def diameters(self) -> Floats:
+        """(elements,): the diagonal of the rectangle with each one's mean lengths along u and v."""
+        speeds = np.linalg.norm(self.surface.jets[1:3], axis=1).mean(axis=2).T
+        return np.asarray(np.linalg.norm(speeds * self.basis.widths[self.elements], axis=1))
+
+    def side_density(self, side: int) -> Floats:
+        """(elements, points): length along a side per unit of the element's own coordinate."""
+        widths = self.basis.widths[self.elements, 1 - side // 2, None]
+        return np.asarray(np.linalg.norm(self.surface.jets[2 - side // 2], axis=0) * widths)
+
+    def on_side(self, side: int, function: Callable[[Floats], Floats]) -> Floats:
+        """A function of position on a side, which rounding may put just outside its domain."""
+        surface = self.surface
+        values = function(surface.position)
+        if np.isnan(values).any():
+            step = 2e-15 * np.abs(self.patch.points).max() * surface.edge_frame(side)[0]
+            values = np.where(np.isnan(values), function(surface.position - step), values)
+        return values
 
     def jets(self, coefficients: Floats) -> Floats:
         """(elements, B-splines, components) -> (jet, components, elements, points)."""

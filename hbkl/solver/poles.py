@@ -5,7 +5,7 @@ from scipy import sparse
 
 from hbkl.arrays import Floats, Ints
 from hbkl.geometry.structure import Piece
-from hbkl.solver.batch import Batch, is_divided
+from hbkl.solver.batch import Batch
 from hbkl.splines.basis import Basis
 from hbkl.splines.bernstein import gauss
 
@@ -42,7 +42,7 @@ def tie_poles(piece: Piece, basis: Basis) -> tuple[sparse.csr_array, Floats]:
         trace = trace[:, tied]
         # The combination that equals one along the side, after division by the weight.
         target = batch.homogeneous()[0, 3].ravel()
-        if not is_divided(piece.surface, basis.degree):
+        if not batch.divided:
             target = np.ones_like(target)
         shares = spsolve((trace.T @ trace).tocsc(), trace.T @ target)
         kept = np.setdiff1d(np.arange(len(supports)), tied)

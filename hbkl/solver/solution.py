@@ -11,7 +11,7 @@ from hbkl.mechanics.section import Section
 from hbkl.resources import in_parallel
 from hbkl.solver.batch import Batch
 from hbkl.solver.space import Space
-from hbkl.splines.bernstein import bernstein, gauss
+from hbkl.splines.bernstein import bernstein, gauss_fit
 from hbkl.splines.tensor import field_jets
 
 
@@ -46,6 +46,15 @@ class Solution:
 
     def strains(self, batch: Batch) -> Floats:
         return batch.surface.strains(self.jets(batch))
+
+    def displacements(self, piece: int, uv: Floats) -> Floats:
+        """(points, 2) -> (points, xyz)."""
+        basis = self.space.bases[piece]
+        elements = basis.locate(uv)
+        local = basis.local(elements, uv)
+        batch = self.space.batch(piece, elements, local[:, :1], local[:, 1:], 1)
+        values = batch.surface.divide(self.jets(batch)[:1])[0, :, :, 0].T
+        return np.pad(values, ((0, 0), (3 - values.shape[1], 0)))
 
     def sample(self, nodes: Floats) -> Fields:
         """On the same grid in every element: (elements, nodes^2, components), v fastest."""
@@ -94,7 +103,7 @@ class Solution:
         """From the Gauss points, since at a pole or a singular corner the strains are 0 / 0."""
         p = self.space.degree
         inner = self.space.gauss_batch(batch.piece, batch.elements[chosen], p + 1)
-        fit = np.linalg.inv(bernstein(p, gauss(p + 1)[0][None], 0)[0, 0])
+        fit = gauss_fit(p, p + 1)
         u, v = (bernstein(p, t if len(t) == 1 else t[chosen], 0) @ fit for t in (batch.u, batch.v))
         normal, *resultants = (
             field_jets(u, v, values.reshape(len(values), -1, p + 1, p + 1).transpose(1, 2, 0, 3))[0]

@@ -128,6 +128,15 @@ class Space:
         """Per piece: (functions, direction, start and end)."""
         return [supports for _, supports in self._tied]
 
+    @property
+    def widths(self) -> Floats:
+        """(elements, direction), in the pieces' parameters."""
+        return np.concatenate([basis.widths for basis in self.bases])
+
+    def with_neighbours(self, marked: Bools) -> Bools:
+        pairs = zip(self.bases, self.per_piece(marked), strict=True)
+        return np.concatenate([b.mesh.with_neighbours(m) if m.any() else m for b, m in pairs])
+
     def per_piece(self, values: Floats) -> list[Floats]:
         """Views of an array over the elements."""
         return np.split(values, self.first_element[1:-1])

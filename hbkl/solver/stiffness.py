@@ -1,5 +1,6 @@
 """The strain energy's bilinear form: as a matrix, and as the internal forces of a field."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -29,17 +30,24 @@ def weighted_operator(batch: Batch, stiffness: Floats) -> Floats:
     return np.ascontiguousarray(scaled.T).reshape(*batch.measure.shape, -1, 6)
 
 
-def element_matrices(operator: Floats, tables: Tables, components: int) -> Floats:
-    """(elements, components * functions, the same), for the products of two tables."""
+def strain_matrices(
+    operator: Floats, tables: Tables, components: int
+) -> Iterator[tuple[slice, Floats]]:
+    """Runs of elements, and their (elements, points * strains, components * functions)."""
     count, points, rows, _ = operator.shape
     functions = tables[0].shape[3] * tables[1].shape[3]
-    size = components * functions
-    matrices = np.empty((count, size, size))
     step = max(1, _BLOCK_BYTES // (8 * points * rows * functions))
     for start in range(0, count, step):
         part = slice(start, start + step)
         strains = operator[part] @ basis_jets(tables[0][part], tables[1][part])
-        strains = strains.reshape(len(strains), -1, size)
+        yield part, strains.reshape(len(strains), -1, components * functions)
+
+
+def element_matrices(operator: Floats, tables: Tables, components: int) -> Floats:
+    """(elements, components * functions, the same), for the products of two tables."""
+    size = components * tables[0].shape[3] * tables[1].shape[3]
+    matrices = np.empty((len(operator), size, size))
+    for part, strains in strain_matrices(operator, tables, components):
         np.matmul(strains.swapaxes(1, 2), strains, out=matrices[part])
     return matrices
 
@@ -98,19 +106,21 @@ class Stiffness:
         rows = (present // slots).astype(np.int32)
         return Blocks(rows, columns[present], values.reshape(-1, c, c).take(present, axis=0))
 
-    def forces(self, coefficients: Floats) -> Floats:
-        """K u over the B-splines, from the strains of u.
+    def forces(self, coefficients: Floats) -> tuple[Floats, float]:
+        """K u over the B-splines, and the strain energy, from the strains of u.
 
         The assembled matrix has lost the digits in which a rigid motion costs nothing, a factor
         of four per level. The strains have not.
         """
         splines = self.space.splines
 
-        def integrate(number: int) -> Floats:
+        def integrate(number: int) -> tuple[Floats, float]:
             batch = self._batch(number)
             strains = batch.surface.strains(batch.jets(coefficients[splines[batch.numbers]]))
             resultants = self.sections[batch.piece].resultants(strains) * batch.measure
-            return jet_moments(*batch.tables, batch.surface.forces(resultants)).swapaxes(2, 3)
+            forces = jet_moments(*batch.tables, batch.surface.forces(resultants))
+            return forces.swapaxes(2, 3), float(np.vdot(strains, resultants)) / 2
 
-        forces = np.concatenate(list(in_parallel(integrate, range(len(self._chunks)))))
-        return sum_by(splines.ravel(), forces.reshape(splines.size, -1), len(coefficients))
+        forces, energies = zip(*in_parallel(integrate, range(len(self._chunks))), strict=True)
+        rows = np.concatenate(forces).reshape(splines.size, -1)
+        return sum_by(splines.ravel(), rows, len(coefficients)), sum(energies)

@@ -38,6 +38,14 @@ def _derivatives(degree: int, order: int) -> Floats:
 
 
 @cache
+def gauss_fit(degree: int, count: int) -> Floats:
+    """From values at `count` Gauss points to the nearest polynomial's Bernstein coefficients."""
+    nodes, weights = gauss(count)
+    roots = np.sqrt(weights)
+    return np.linalg.pinv(roots[:, None] * bernstein(degree, nodes[None], 0)[0, 0]) * roots
+
+
+@cache
 def elevation(degree: int, to: int) -> Floats:
     """Bernstein polynomials of `degree` as columns of coefficients of degree `to`."""
     matrix = np.zeros((to + 1, degree + 1))

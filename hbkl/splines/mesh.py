@@ -1,7 +1,9 @@
 """The hierarchical mesh of one patch."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
@@ -125,6 +127,12 @@ class Mesh:
     def by_level(self, chosen: Bools) -> list[Keys]:
         masks = np.split(chosen, self.starts[1:-1])
         return [keys[mask] for keys, mask in zip(self.elements, masks, strict=True)]
+
+    def graded(self, blocks: Iterable[Keys]) -> "Mesh":
+        """With a block of cells split on each level from 0 on, each block inside the one before."""
+        empty = np.empty(0, complex)
+        pairs = zip_longest(self.split, blocks, fillvalue=empty)
+        return Mesh(self.spans, tuple(distinct(np.append(old, new)) for old, new in pairs))
 
     def refined(self, marked: Bools) -> "Mesh":
         """Splits exactly the marked elements."""

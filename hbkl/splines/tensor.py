@@ -8,9 +8,7 @@ import numpy as np
 
 from hbkl.arrays import Floats
 
-JET = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3))
-# Where the derivative along u, and along v, of each entry of a second-order jet is found.
-SHIFT = ([1, 3, 4, 6, 7, 8], [2, 4, 5, 7, 8, 9])
+JET = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
 
 
 def jet_size(order: int) -> int:

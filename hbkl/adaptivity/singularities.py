@@ -1,0 +1,112 @@
+"""Where the stress has no finite limit, and the largest stress if it is not at such a place."""
+
+import numpy as np
+
+from hbkl.adaptivity.corners import Site, coincide, graded
+from hbkl.adaptivity.records import Peak, Singularity
+from hbkl.adaptivity.solved import Solved, solve_on
+from hbkl.arrays import Floats
+from hbkl.errors import RoundingError, TooLargeError
+from hbkl.geometry.first_mesh import first_breaks
+from hbkl.geometry.structure import Spot
+from hbkl.mechanics.problem import Problem, vector_at
+from hbkl.solver.space import Space, axes_for
+from hbkl.splines.mesh import Mesh
+
+_DEPTH = 12  # levels of the trial mesh at each corner
+_GROWTH = 1.05  # over its last five levels, of a stress that has no limit
+_MOST_CORNERS = 24
+
+
+def largest_stress(solved: Solved) -> tuple[Peak, float]:
+    """The peak, and the diameter of its element."""
+    fields = solved.solution.sample(np.linspace(0, 1, 3))
+    stress = fields.von_mises.max(axis=2)
+    element, point = np.unravel_index(stress.argmax(), stress.shape)
+    x, y, z = fields.position[element, point].tolist()
+    size = float(np.linalg.norm(np.ptp(fields.position[element], axis=0)))
+    return Peak(float(stress.max()), (x, y, z)), size
+
+
+def find_singularities(
+    solved: Solved, sites: list[Site], watched: list[Floats], notable: float
+) -> tuple[Singularity, ...]:
+    """A point force is singular anywhere but at a corner. Corners are tried on a graded mesh.
+
+    Those tried are at the `watched` positions, re-entrant, or with a stress above `notable`.
+    """
+    problem, found, doubtful = solved.problem, [], []
+    forces = _point_forces(solved)
+    for site in sites:
+        cause = next((c for x, c in forces if coincide(problem, x, site.position)), None)
+        if site.angle is None or site.pole:
+            found += [(site, cause)] if cause else []
+            continue
+        stress = max(solved.solution.at(spot).von_mises.max() for spot in site.spots)
+        if cause or any(coincide(problem, site.position, x) for x in watched):
+            stress = np.inf
+        reentrant = 1.02 < site.angle / np.pi < 1.98
+        if stress > notable or (reentrant and np.isfinite(notable)):
+            doubtful.append(
+                (stress, site, cause or ("re-entrant corner" if reentrant else "corner"))
+            )
+    doubtful = sorted(doubtful, key=lambda row: -row[0])[:_MOST_CORNERS]
+    growing = _growing(problem, [site for _, site, _ in doubtful])
+    found += [row[1:] for row, grows in zip(doubtful, growing, strict=True) if grows]
+    return tuple(Singularity(tuple(site.position.tolist()), cause) for site, cause in found)
+
+
+def _point_forces(solved: Solved) -> list[tuple[Floats, str]]:
+    """Where a force acts on a point, unless a support takes it right there."""
+    problem = solved.problem
+    acting: list[tuple[Spot, Floats, str]] = [
+        (
+            load.spot,
+            vector_at(load.force, problem.position(load.spot)[:, None])[problem.axes, 0],
+            "point load",
+        )
+        for load in problem.point_loads
+    ]
+    reactions = zip(problem.point_supports, solved.states[0].point_forces, strict=True)
+    acting += [(support.spot, force, "point support") for support, force in reactions]
+    moments = solved.loads[0].moments
+    scale = max([np.abs(moments.sum(axis=(1, 3))).sum(), *(np.abs(f).max() for _, f, _ in acting)])
+    positions = [problem.position(spot) for spot, _, _ in acting]
+    found = []
+    for (spot, _, cause), position in zip(acting, positions, strict=True):
+        same = (coincide(problem, position, x) for x in positions)
+        net = sum(force * here for (_, force, _), here in zip(acting, same, strict=True))
+        if np.abs(net - problem.held_at(spot) @ net).max() > 1e-5 * scale:
+            found.append((position, cause))
+    return found
+
+
+def _growing(problem: Problem, sites: list[Site]) -> list[bool]:
+    """Whether the stress still rises on the smallest rings around each site.
+
+    That is a local matter, so a coarse mesh serves everywhere else.
+    """
+    if not sites:
+        return []
+    pieces, breaks = problem.structure.pieces, first_breaks(problem.structure, None)
+    degree = int(np.clip(max(max(piece.surface.degree) for piece in pieces), 3, 5))
+    meshes = [Mesh((len(u) - 1, len(v) - 1)) for u, v in breaks]
+    for spot in (spot for site in sites for spot in site.spots):
+        axes = axes_for(pieces[spot.piece].surface, breaks[spot.piece], degree)
+        meshes[spot.piece] = graded(meshes[spot.piece], axes, spot, _DEPTH, 2)
+    space = Space.on(pieces, breaks, degree, "thb", meshes)
+    try:
+        fields = solve_on(problem, space).solution.sample(np.array([0.2, 0.8]))
+    except (RoundingError, TooLargeError):
+        return [True] * len(sites)  # no stress is better than a doubtful one
+    stress, centres = fields.von_mises.max(axis=(1, 2)), fields.position.mean(axis=1)
+    distances = [np.linalg.norm(centres - site.position, axis=1) for site in sites]
+    nearest, level = np.argmin(distances, axis=0), space.cells[:, 1]
+    growing = []
+    for k in range(len(sites)):
+        outer, inner = (
+            stress[(nearest == k) & (low <= level) & (level <= high)].max(initial=0)
+            for low, high in ((_DEPTH - 8, _DEPTH - 6), (_DEPTH - 1, _DEPTH - 1))
+        )
+        growing.append(bool(inner > _GROWTH * outer + 1e-6 * stress.max()))
+    return growing

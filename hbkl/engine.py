@@ -1,0 +1,112 @@
+"""The adaptive loop: solve, estimate, mark, refine."""
+
+import time
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from hbkl.adaptivity import rounding, stopping
+from hbkl.adaptivity.corners import sites
+from hbkl.adaptivity.differences import exact_error, reference_error
+from hbkl.adaptivity.marking import marks_for, refine
+from hbkl.adaptivity.outcome import check_goal, outcome_of
+from hbkl.adaptivity.records import Iteration, Outcome, Restart
+from hbkl.adaptivity.settings import Settings
+from hbkl.adaptivity.solved import Solved, solve_on
+from hbkl.adaptivity.verdict import Verdict
+from hbkl.arrays import Bools
+from hbkl.errors import RoundingError, TooLargeError
+from hbkl.mechanics.checks import check_surface
+from hbkl.mechanics.problem import Problem
+from hbkl.resources import blas_threads
+from hbkl.solver.mechanisms import check_supports
+from hbkl.solver.reactions import reactions
+from hbkl.solver.solution import Solution
+from hbkl.solver.space import Space
+
+
+class Analysis:
+    """Yields one `Iteration` per solve. After the last, `outcome` says how the run ended."""
+
+    def __init__(self, problem: Problem, settings: Settings, restart: Restart | None = None):
+        check_surface(problem)
+        check_supports(problem)
+        self.problem, self.settings, self._restart = problem, settings, restart
+        self.outcome: Outcome | None = None
+
+    def __iter__(self) -> Iterator[Iteration]:
+        loop = self._loop()
+        while True:
+            # Our threads work on whole batches; BLAS threads inside them would only compete.
+            with blas_threads(1):
+                iteration = next(loop, None)
+            if iteration is None:
+                return
+            yield iteration
+
+    def _loop(self) -> Iterator[Iteration]:
+        problem, settings, restart = self.problem, self.settings, self._restart
+        cells, first = (restart.cells, restart.index) if restart else (None, 0)
+        pieces, places = problem.structure.pieces, sites(problem)
+        space = Space.build(pieces, settings.breaks, settings.degree, settings.basis, cells)
+        for index in count(first):
+            try:
+                solved = solve_on(problem, space, settings)
+                began = time.perf_counter()
+                verdict = Verdict(solved, settings, places)
+            except (RoundingError, TooLargeError, MemoryError) as error:
+                if index == first:
+                    raise
+                stop: stopping.Stop | None = stopping.stop_for_failure(error)
+                break
+            estimated = time.perf_counter()
+            if index == first:
+                check_goal(verdict)
+
+            frozen = rounding.frozen(solved)
+            marked = marks_for(space, verdict.steering(), frozen, settings)
+            if not (stop := stopping.stop_before_refining(verdict, index, frozen)):
+                space, marked = refine(space, marked, frozen, settings.admissibility)
+                stop = stopping.stop_for_size(
+                    space.functions * problem.components, settings.max_dofs
+                )
+
+            seconds = {"estimate": estimated - began, "refine": time.perf_counter() - estimated}
+            yield self._record(index, verdict, marked, solved.seconds | seconds)
+            if stop:
+                break
+        assert stop is not None
+        warnings = stopping.rounding_warnings(verdict, frozen)
+        self.outcome = outcome_of(verdict, stop.status, stop.reason, warnings)
+
+    def _record(
+        self, index: int, verdict: Verdict, marked: Bools, seconds: dict[str, float]
+    ) -> Iteration:
+        solved = verdict.solved
+        return Iteration(
+            index=index,
+            solution=solved.solution,
+            energy=solved.states[0].energy,
+            eta=float(np.linalg.norm(verdict.indicators)),
+            error=self._true_error(solved),
+            indicators=verdict.indicators,
+            marked=marked,
+            probes={name: solved.solution.at(spot) for name, spot in self.settings.probes.items()},
+            goal=solved.goal,
+            reactions=reactions(solved.system, solved.states[0]),
+            seconds=seconds,
+        )
+
+    def _true_error(self, solved: Solved) -> float | None:
+        if self.problem.exact:
+            return exact_error(solved.solution, self.problem.exact, solved.norm)
+        return reference_error(solved.solution, self._reference) if self._reference else None
+
+    @cached_property
+    def _reference(self) -> Solution | None:
+        if not (reference := self.settings.reference):
+            return None
+        space = Space.build(self.problem.structure.pieces, reference.breaks, reference.degree)
+        return solve_on(self.problem, space).solution

@@ -1,0 +1,39 @@
+"""Surfaces that no shell theory can live on."""
+
+import numpy as np
+
+from hbkl.errors import ModelError, point_text
+from hbkl.mechanics.kinematics import Surface, cross, dot
+from hbkl.mechanics.problem import Problem
+
+_SAMPLES = 48  # along each direction, and at least this many per knot span:
+_PER_SPAN = 3
+
+
+def check_surface(problem: Problem) -> None:
+    """Refuses a piece that folds over on itself, or has no area somewhere inside."""
+    structure = problem.structure
+    for piece in structure.pieces:
+        patch, spans = piece.surface, []
+        for breaks in patch.breaks:
+            count = max(_PER_SPAN, -(-_SAMPLES // (len(breaks) - 1)))
+            steps = np.linspace(1e-3, 1 - 1e-3, count)
+            spans.append(breaks[:-1, None] + np.diff(breaks)[:, None] * steps)
+        (nu, qu), (nv, qv) = spans[0].shape, spans[1].shape
+        jets = patch.homogeneous(spans[0].repeat(nv, axis=0), np.tile(spans[1], (nu, 1)), 1)
+        jets = jets.reshape(3, 4, nu, nv, qu, qv).swapaxes(3, 4).reshape(3, 4, nu * qu, nv * qv)
+        with np.errstate(all="ignore"):
+            surface = Surface(jets, patch.centre, patch.rational, False)
+        normal = cross(surface.jets[1], surface.jets[2])
+        bad = ~(surface.area > 1e-14 * patch.mean_area)
+        # Through a fold the normal turns right round from one sample to the next. A tight but
+        # regular bend, such as a wing's nose, turns it by less.
+        for here, there in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
+            turn = dot(normal[:, *np.index_exp[here]], normal[:, *np.index_exp[there]])
+            bad[here] |= turn < -0.95 * surface.area[here] * surface.area[there]
+        if bad.any():
+            raise ModelError(
+                f"patch {structure.names[piece.patch]} is folded over or pinched near "
+                f"{point_text(surface.position[:, bad][:, 0])}: its normal vanishes or flips "
+                "there; check the order of its corners or control points"
+            )

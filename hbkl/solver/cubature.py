@@ -1,0 +1,181 @@
+"""Integrals of functions that may jump or be singular, on cells that are halved until they fit.
+
+A cell is halved only in the directions in which the function is rough, so a singular edge or a
+jump along a parameter line costs two cells per halving, and is followed down to rounding.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from hbkl.arrays import Bools, Floats, Ints
+from hbkl.errors import ModelError, not_finite, point_text
+from hbkl.resources import in_parallel
+from hbkl.solver.batch import Batch
+from hbkl.solver.blocks import sum_by
+from hbkl.solver.space import Space, runs
+from hbkl.splines.bernstein import gauss
+from hbkl.splines.tensor import jet_moments
+
+_NARROWEST = 2.0**-38  # of a cell, in the piece's parameters
+_SPARE_CELLS = 4000  # per round, beyond four for each cell that was rough at first
+
+
+@dataclass(frozen=True)
+class Integrand:
+    name: str
+    values: Callable[[Batch], Floats]  # (jet, fields, cells, points), per element coordinates
+    order: int  # of the derivatives that `values` needs
+    side: int | None = None  # for an integral along a side
+    watched: slice | None = None  # the fields whose roughness counts; all by default
+    smooth: float = 1e-4  # a cell is smooth if its highest polynomial terms are this small
+    share: float = 1e-6  # a rough cell may be this wrong, against its element's magnitude
+    noise: float = 0.0  # watched values below this, per unit area of the piece's parameters
+    held: tuple[int, ...] = ()  # sides on which only test functions that vanish matter
+    samples: int = 1  # the piece is sampled by at least this many cells each way
+
+
+@cache
+def _rule(count: int) -> tuple[Floats, Floats, Floats]:
+    """Nodes, weights, and the rows that measure roughness.
+
+    These are the two highest Legendre terms, and the misfit at a sentinel node by each end,
+    which sees a jump that lies outside all the Gauss points.
+    """
+    nodes, weights = gauss(count)
+    nodes = np.concatenate([[1e-7], nodes, [1 - 1e-7]])
+    legendre = np.polynomial.legendre.legvander(2 * nodes - 1, count - 1)
+    terms = np.pad(np.linalg.inv(legendre[1:-1]), ((0, 0), (1, 1)))
+    misfit = (np.eye(count + 2) - legendre @ terms)[[0, -1]]
+    return nodes, np.pad(weights, 1), np.vstack([terms[-2:], nodes[1] * misfit])
+
+
+def adaptive_moments(
+    space: Space, piece: int, elements: Ints, integrand: Integrand, degree: int
+) -> tuple[Floats, Bools]:
+    """Integrals against each element's Bernstein polynomials, and which elements were rough.
+
+    (elements, degree + 1, fields, degree + 1), and (elements,).
+    """
+    cells = _Cells(space, piece, elements, integrand, degree)
+    owner, low, size = cells.first()
+    magnitudes, total, room = np.zeros(len(elements)), 0.0, 0
+    was_rough = np.zeros(len(elements), bool)
+    owners, parts = [], []
+    while len(owner):
+        moments, magnitude, errors = cells.evaluate(owner, low, size)
+        rough = errors > integrand.smooth * magnitude[:, None]
+        weight = cells.weight(owner, low, size)
+        errors *= weight[:, None]
+        magnitudes = np.maximum(magnitudes, np.bincount(owner, magnitude * weight, len(elements)))
+        total = total or magnitudes.sum()
+        widths = size * cells.widths[owner]
+        floor = integrand.noise * widths.prod(axis=1) + 1e-5 * integrand.share * total
+        rough &= errors > (integrand.share * magnitudes[owner] + floor)[:, None]
+        was_rough[owner[rough.any(axis=1)]] = True
+        hopeless = (rough & (widths <= _NARROWEST) & (errors > 1e-3 * total)).any(axis=1)
+        if hopeless.any():
+            where = point_text(cells.centre(owner[hopeless][0], low[hopeless][0]))
+            raise ModelError(f"{integrand.name} is not finite, or not integrable, near {where}")
+        rough &= widths > _NARROWEST
+        room = room or _SPARE_CELLS + 4 * int(rough.any(axis=1).sum())
+        # A slanting jump doubles its cells each round; then only the worst go on, ever fewer.
+        if rough.sum() * 2 > room:
+            room = max(room // 2, 64)
+            rough[np.argsort(-(errors * rough).max(axis=1), kind="stable")[room // 4 :]] = False
+        done = ~rough.any(axis=1)
+        owners.append(owner[done])
+        parts.append(moments[done])
+        owner, low, size = _divided(owner[~done], low[~done], size[~done], 1 + rough[~done])
+    return sum_by(np.concatenate(owners), np.concatenate(parts), len(elements)), was_rough
+
+
+def _divided(owner: Ints, low: Floats, size: Floats, counts: Ints) -> tuple[Ints, Floats, Floats]:
+    children = counts.prod(axis=1)
+    parent = np.repeat(np.arange(len(owner)), children)
+    rank = np.arange(len(parent)) - (np.cumsum(children) - children)[parent]
+    size = (size / counts)[parent]
+    return (
+        owner[parent],
+        low[parent] + size * np.transpose(np.divmod(rank, counts[parent, 1])),
+        size,
+    )
+
+
+class _Cells:
+    """Boxes, each given by its element, its lowest corner and its size within that element."""
+
+    def __init__(
+        self, space: Space, piece: int, elements: Ints, integrand: Integrand, degree: int
+    ) -> None:
+        self.space, self.piece, self.elements = space, piece, elements
+        self.integrand, self.degree = integrand, degree
+        self.widths = space.bases[piece].widths[elements]
+        # An even rule has no node in the middle, where a singular point is likely to be.
+        self.rules = [_rule(max(8, (space.degree + 5) // 2 * 2))] * 2
+        if (side := integrand.side) is not None:
+            self.rules[side // 2] = np.array([side % 2.0]), np.ones(1), np.zeros((1, 1))
+        self.on_held = {s: space.bases[piece].mesh.on_side(s)[elements] for s in integrand.held}
+
+    def first(self) -> tuple[Ints, Floats, Floats]:
+        counts = np.ceil(self.widths * self.integrand.samples - 1e-6).astype(np.int64).clip(1)
+        counts[:, [len(nodes) == 1 for nodes, _, _ in self.rules]] = 1
+        ones = np.ones_like(self.widths)
+        return _divided(np.arange(len(ones)), 0 * ones, ones, counts)
+
+    def weight(self, owner: Ints, low: Floats, size: Floats) -> Floats:
+        """The size, on each cell, of a test function that vanishes on the held sides."""
+        weight = np.ones(len(owner))
+        for side, touches in self.on_held.items():
+            reach = (1 - low if side % 2 else low + size)[:, side // 2]
+            weight *= np.where(touches[owner], reach, 1)
+        return weight
+
+    def centre(self, owner: int, low: Floats) -> Floats:
+        u, v = (
+            np.array([[r[0][0] if len(r[0]) == 1 else t]])
+            for r, t in zip(self.rules, low, strict=True)
+        )
+        return self.space.batch(self.piece, self.elements[[owner]], u, v, 1).surface.position[
+            :, 0, 0
+        ]
+
+    def evaluate(self, owner: Ints, low: Floats, size: Floats) -> list[Floats]:
+        """Per cell: the moments, the integral of the magnitude, and its doubt along u and v."""
+        points = len(self.rules[0][0]) * len(self.rules[1][0])
+        parts = in_parallel(
+            lambda run: self._evaluate(owner[run], low[run], size[run]),
+            runs(np.arange(len(owner)), points // 4),
+        )
+        return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
+
+    def _evaluate(self, owner: Ints, low: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
+        integrand = self.integrand
+        (nodes_u, weights_u, tests_u), (nodes_v, weights_v, tests_v) = self.rules
+        u, v = low[:, :1] + size[:, :1] * nodes_u, low[:, 1:] + size[:, 1:] * nodes_v
+        batch = self.space.batch(self.piece, self.elements[owner], u, v, integrand.order)
+        weights = np.outer(weights_u, weights_v).ravel()
+        with np.errstate(all="ignore"):
+            values = integrand.values(batch) * size.prod(axis=1)[:, None]
+        if (bad := ~np.isfinite(values)).any():
+            # In the narrowest cells, rounding can put a node onto the singularity itself.
+            wide = (size * self.widths[owner]).min(axis=1) > 16 * _NARROWEST
+            if (true := bad.any(axis=(0, 1)) & (weights > 0) & wide[:, None]).any():
+                raise not_finite(integrand.name, batch.surface.position[:, true][:, 0])
+            values[bad] = 0
+        moments = jet_moments(*batch.polynomials(self.degree), values * weights)
+        watched = values[:, integrand.watched or slice(None)]
+        if len(watched) > 1:  # derivatives of a test function grow as its element shrinks
+            watched = watched.copy()
+            watched[1:] /= self.widths[owner].T[:, None, :, None]
+        watched = watched.reshape(-1, *values.shape[2:])
+        magnitudes = np.abs(watched)
+        # A sentinel beside a singular edge must not outweigh the whole cell.
+        bound = 10 * magnitudes[..., weights > 0].max(axis=(0, 2))[:, None]
+        watched = np.where(bound > 0, watched.clip(-bound, bound), watched)
+        watched = watched.reshape(*watched.shape[:2], len(nodes_u), len(nodes_v))
+        along_u = np.abs(tests_u @ watched).sum(axis=(0, 2)).mean(axis=1)
+        along_v = np.abs(watched @ tests_v.T).sum(axis=(0, 3)).mean(axis=1)
+        return moments, magnitudes.sum(axis=0) @ weights, np.column_stack([along_u, along_v])

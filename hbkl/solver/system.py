@@ -1,0 +1,156 @@
+"""The discrete problem on one space: assembled, factorised, and solved to rounding."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hbkl.arrays import Floats
+from hbkl.errors import ModelError, RoundingError, TooLargeError
+from hbkl.mechanics.problem import Problem
+from hbkl.resources import blas_threads, free_memory, thread_count
+from hbkl.solver.blocks import Blocks
+from hbkl.solver.cholesky import Cholesky, NotPositiveDefiniteError
+from hbkl.solver.edge_supports import EdgeSupports
+from hbkl.solver.loads import Loads
+from hbkl.solver.nitsche import Nitsche
+from hbkl.solver.ordering import dissect
+from hbkl.solver.point_supports import PointSupports
+from hbkl.solver.solution import Solution
+from hbkl.solver.space import Space
+from hbkl.solver.stiffness import Stiffness
+from hbkl.solver.ties import ties
+
+_SHIFTS = 0.0, 1e-15, 1e-13, 1e-11  # of the diagonal, tried in turn if rounding breaks the factor
+_ACCURACY = 1e-9  # of the solve, relative, in the energy norm; one more correction follows
+_STEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    solution: Solution
+    energy: float
+    edge_forces: Floats  # (functions, components): what the edge supports must supply
+    point_forces: Floats  # (point supports, components)
+
+
+class System:
+    """Assembles on construction; `factorise` comes before the solves."""
+
+    def __init__(self, problem: Problem, space: Space) -> None:
+        self.problem, self.space = problem, space
+        c, count = problem.components, space.expansion.shape[0]
+        self._require(count * (2 * space.degree + 1) ** 2 * (14 * c * c + 40))
+        self.loads = Loads.of(problem, space)
+        self.edges = EdgeSupports(problem, space)
+        self.points = PointSupports(problem, space, self.edges)
+        self.stiffness = Stiffness(space, problem.sections, c)
+        self.nitsche = Nitsche(space, found) if (found := ties(problem, space)) else None
+        parts = [self.stiffness.matrix()]
+        self.diagonal = parts[0].diagonal(count)  # over the B-splines
+        if self.nitsche:
+            parts.append(self.nitsche.matrix())
+        matrix = Blocks.total(parts).transformed(space.expansion)
+        if not np.isfinite(self.diagonal).all() or not self.diagonal.min() > 0:
+            raise ModelError(
+                "the stiffness is zero or not finite; check the magnitudes of the material and the geometry"
+            )
+        extra = [self.points.springs(matrix.diagonal(space.functions))] if len(self.points) else []
+        self.matrix = Blocks.total([matrix, *extra, self.edges.constrain(matrix)])
+
+    def _require(self, size: float) -> None:
+        if size > 50e6 and size > (free := free_memory()):
+            dofs = self.space.functions * self.problem.components
+            raise TooLargeError(
+                f"a solve with {dofs:,} dofs needs about {size / 1e9:.2g} GB more memory, "
+                f"and {max(free, 0) / 1e9:.2g} GB are free"
+            )
+
+    def factorise(self) -> None:
+        matrix, c = self.matrix, self.problem.components
+        del self.matrix
+        self.factor = Cholesky(matrix, dissect(self.space.supports, matrix.rows, matrix.columns, c))
+        del matrix
+        self._require(1.15 * self.factor.bytes + 16 * len(self.points) * c * self.space.functions)
+        for shift in _SHIFTS:
+            try:
+                with blas_threads(thread_count() if self.factor.flops > 2e10 else 1):
+                    self.factor.factorise(shift)
+                break
+            except NotPositiveDefiniteError:
+                continue
+        else:
+            raise RoundingError("the stiffness matrix is singular to rounding")
+        self.factor.release_matrix()
+        self.points.prepare(self.factor.solve)
+
+    def solve(self, loads: Loads | None = None) -> Equilibrium:
+        """For the problem's own loads and held values, or for other loads with those at zero.
+
+        The factor only preconditions conjugate gradients on forces that come from the strains.
+        """
+        own, back = loads is None, self.space.expansion.T
+        external = back @ (loads or self.loads).on_splines()
+        lift = self.edges.prescribed() if own else np.zeros_like(external)
+        u = self.points.satisfied(lift, own)[0]
+        loaded = own and self.nitsche is not None
+        residual = external - self._forces(u, loaded)[0] if loaded or u.any() else external
+        u = u + self._correction(residual)[0]
+        for _ in range(3):
+            forces, energy = self._forces(u, loaded)
+            if not np.isfinite(energy):
+                raise ModelError("the solution is not finite; check the magnitudes of the loads")
+            step, multipliers, defect = self._correction(external - forces)
+            # A prescribed rigid motion has no energy; rounding in its strains is then the scale.
+            enough = _ACCURACY**2 * abs(2 * energy) + 1e-28 * self.squares(u).sum()
+            if defect <= enough:
+                break
+            u = self._conjugate_gradients(u, external - forces, enough / 100)
+        else:
+            if defect > 1e6 * enough:
+                raise RoundingError("rounding keeps the solution from settling")
+            step = np.zeros_like(u)
+            forces, energy = self._forces(u, loaded)
+        return Equilibrium(
+            Solution(self.space, self.problem.sections, self.points.satisfied(u + step, own)[0]),
+            max(energy + float(np.vdot(step, forces)), 0.0),
+            forces - external - self.points.nodal_forces(multipliers),
+            self.points.reactions(multipliers),
+        )
+
+    def release(self) -> None:
+        """Frees what only the solves need."""
+        del self.factor, self.stiffness, self.points
+
+    def squares(self, u: Floats) -> Floats:
+        """(B-splines,): the terms of u . K u before they cancel, which set its rounding error."""
+        return np.asarray(self.diagonal * np.square(self.space.expansion @ u).sum(axis=1))
+
+    def _forces(self, u: Floats, loaded: bool) -> tuple[Floats, float]:
+        """K u and the strain energy; if `loaded`, less the ties' share of the load."""
+        splines = self.space.expansion @ u
+        forces, energy = self.stiffness.forces(splines)
+        if self.nitsche:
+            forces += self.nitsche.forces(splines, loaded)
+            energy += self.nitsche.energy(splines, loaded)
+        return self.space.expansion.T @ forces, energy
+
+    def _correction(self, residual: Floats) -> tuple[Floats, Floats, float]:
+        """The factor's answer to a residual, the point supports' multipliers, and its work."""
+        free = self.edges.released(residual)
+        step = self.edges.released(self.factor.solve(free[..., None])[..., 0])
+        step, multipliers = self.points.satisfied(step, False)
+        work = np.vdot(step, free + self.points.nodal_forces(multipliers))
+        return step, multipliers, abs(float(work))
+
+    def _conjugate_gradients(self, u: Floats, residual: Floats, enough: float) -> Floats:
+        direction, previous = np.zeros_like(u), np.inf
+        for _ in range(_STEPS):
+            step, multipliers, defect = self._correction(residual)
+            if defect <= enough:
+                return u + step
+            direction = step + defect / previous * direction
+            forces, energy = self._forces(direction, False)
+            length, previous = defect / (2 * energy), defect
+            u = u + length * direction
+            residual = residual + self.points.nodal_forces(multipliers) - length * forces
+        return u
