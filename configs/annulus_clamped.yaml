@@ -10,7 +10,7 @@ boundary:
 loads:
   - {type: pressure, value: 1}
 discretization: {p: 5}
-adaptivity: {tolerance: 1e-4}
+adaptivity: {max_iterations: 2}
 probes:
   - {name: inner_edge, uv: [0, 0.5]}
 expect:

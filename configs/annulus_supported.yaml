@@ -9,7 +9,7 @@ boundary:
 loads:
   - {type: pressure, value: q}
 discretization: {p: 5}
-adaptivity: {tolerance: 1e-4}
+adaptivity: {max_iterations: 2}
 probes:
   - {name: inner_edge, xyz: [0.3, 0.4]}
 expect:

@@ -10,7 +10,7 @@ loads:
   - {type: pressure, value: -q}
 exact: -q * (R^2 - x^2 - y^2)^2 / (64 * D)
 discretization: {p: 4}
-adaptivity: {tolerance: 1e-4}
+adaptivity: {max_dofs: 1000}
 probes:
   - {name: centre, xyz: [0, 0]}
   - {name: rim, xyz: [R, 0]}

@@ -7,7 +7,7 @@ boundary:
   - {edge: u0, type: clamped}
 loads:
   - {type: edge, edge: u1, force: [0, 0, -F]}    # per unit length
-adaptivity: {tolerance: 1e-4}
+adaptivity: {max_iterations: 1}
 probes:
   - {name: tip, uv: [1, 0.5]}
 expect:

@@ -10,7 +10,7 @@ loads:
   - {type: point, xyz: [10, 0, 0], force: [1, 0, 0]}
   - {type: point, xyz: [0, 10, 0], force: [0, -1, 0]}
 discretization: {p: 4, elements: 8}
-adaptivity: {max_iterations: 30, max_dofs: 2500}
+adaptivity: {max_iterations: 30, max_dofs: 1600}
 probes:
   - {name: pulled, xyz: [10, 0, 0]}
 expect:

@@ -9,7 +9,7 @@ loads:
   - {type: point, uv: [0, 0], force: [1, 0, 0]}    # half of each force of 2
   - {type: point, uv: [1, 0], force: [0, -1, 0]}
 discretization: {p: 4, elements: 8}
-adaptivity: {max_iterations: 30, max_dofs: 3500}
+adaptivity: {max_iterations: 30, max_dofs: 2500}
 probes:
   - {name: pulled, uv: [0, 0]}
 expect:

@@ -24,7 +24,7 @@ boundary:
   - {edge: [{y: -1}, {y: 1}], displacement: {z: w}, rotation: -y * wy}
 exact: w
 discretization: {p: 3, elements: 4}
-adaptivity: {max_iterations: 30, max_dofs: 2000}
+adaptivity: {max_iterations: 30, max_dofs: 1400}
 probes:
   - {name: bisector, xyz: [-0.5, 0.5]}
 expect:

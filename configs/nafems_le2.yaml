@@ -7,8 +7,8 @@ boundary:
   - {edge: [v0, v1], type: symmetry}
 loads:
   - {type: moment, edge: u1, value: -1000}    # per unit length; this sign stretches the outer face
-discretization: {p: 4}
-adaptivity: {tolerance: 1e-4}
+discretization: {p: 4, elements: [8, 1]}
+adaptivity: {max_iterations: 1}
 probes:
   - {name: crown, uv: [0.5, 0.5]}
 expect:

@@ -11,7 +11,7 @@ boundary:
 loads:
   - {type: surface, force: [0, 0, -8000 * t]}
 discretization: {p: 4, elements: 4}
-adaptivity: {max_iterations: 30, max_dofs: 6000}
+adaptivity: {max_iterations: 30, max_dofs: 3400}
 probes:
   - {name: tip, xyz: [0.5, 0, 0.25]}
 expect:

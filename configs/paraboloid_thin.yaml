@@ -9,7 +9,7 @@ boundary:
 loads:
   - {type: gravity, acceleration: [0, 0, -1]}
 discretization: {p: 5, elements: 8}
-adaptivity: {max_iterations: 30, max_dofs: 5000}
+adaptivity: {max_iterations: 30, max_dofs: 4000}
 probes:
   - {name: tip, xyz: [0.5, 0, 0.25]}
 expect:

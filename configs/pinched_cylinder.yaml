@@ -8,7 +8,7 @@ boundary:
 loads:
   - {type: point, xyz: [0, 300, 300], force: [0, 0, -1 / 4]}    # two planes share the unit force
 discretization: {p: 4, elements: 4}
-adaptivity: {max_iterations: 30, max_dofs: 3000}
+adaptivity: {max_iterations: 30, max_dofs: 2000}
 probes:
   - {name: load_point, xyz: [0, 300, 300]}
 expect:

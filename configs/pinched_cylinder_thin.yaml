@@ -8,7 +8,7 @@ boundary:
 loads:
   - {type: point, uv: [0, 1], force: [0, 0, -0.01 / 4]}    # an eighth under two forces of 0.01
 discretization: {p: 5, elements: [16, 4]}
-adaptivity: {max_iterations: 30, max_dofs: 6000}
+adaptivity: {max_iterations: 30, max_dofs: 3500}
 probes:
   - {name: load_point, uv: [0, 1]}
 expect:

@@ -8,7 +8,7 @@ boundary:
 loads:
   - {type: point, xyz: [0, 300, 300], force: [0, 0, -1]}
   - {type: point, xyz: [0, 300, -300], force: [0, 0, 1]}
-discretization: {p: 4, elements: [16, 8]}
+discretization: {p: 4, elements: [20, 8]}
 adaptivity: {max_iterations: 30, max_dofs: 14000}
 probes:
   - {name: top, xyz: [0, 300, 300]}

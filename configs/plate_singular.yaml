@@ -19,7 +19,7 @@ loads:
   - {type: moment, edge: [{x: 1}, {y: 1}], value: a2 * w}
 exact: w
 discretization: {p: 3, elements: 4}
-adaptivity: {gamma: 0.5, max_iterations: 30, max_dofs: 3000}
+adaptivity: {gamma: 0.5, max_iterations: 30, max_dofs: 1500}
 probes:
   - {name: centre, xyz: [0.5, 0.5]}
 expect:

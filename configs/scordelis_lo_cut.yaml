@@ -17,7 +17,7 @@ boundary:
 loads:
   - {type: surface, force: [0, 0, -90]}
 discretization: {p: 4, elements: 3}
-adaptivity: {max_iterations: 30, max_dofs: 3500}
+adaptivity: {max_iterations: 30, max_dofs: 2500}
 probes:
   - {name: free_edge, patch: left, uv: [0, 0.5]}
   - {name: other_edge, patch: back, uv: [1, 4 / 29]}

@@ -10,7 +10,7 @@ boundary:
 loads:
   - {type: pressure, value: 1}
 discretization: {p: 5, elements: 8}
-adaptivity: {tolerance: 1e-5}
+adaptivity: {max_dofs: 1600}
 probes:
   - {name: centre, xyz: [0.5, 0.5]}
   - {name: edge, xyz: [0, 0.5]}

@@ -16,7 +16,7 @@ boundary:
   - {edge: {x: 0}, type: clamped}
 loads:
   - {type: edge, patch: web, edge: {x: L}, force: [0, 0, -F / h]}
-adaptivity: {tolerance: 3e-3}
+adaptivity: {max_iterations: 3}
 probes:
   - {name: tip, xyz: [L, 0, -h/2]}
   - {name: midspan, xyz: [L/2, 0, -h]}

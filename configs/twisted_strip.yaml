@@ -8,7 +8,7 @@ boundary:
 loads:
   - {type: point, uv: [1, 0.5], force: [0, 0, 1e-6]}
 discretization: {p: 5, elements: [12, 2]}
-adaptivity: {max_iterations: 30, max_dofs: 2500}
+adaptivity: {max_iterations: 30, max_dofs: 1600}
 probes:
   - {name: tip, uv: [1, 0.5]}
 expect:

@@ -7,7 +7,7 @@ boundary:
 loads:
   - {type: point, xyz: [12, 0, 0], force: [0, 1e-6, 0]}
 discretization: {p: 5, elements: [12, 2]}
-adaptivity: {max_iterations: 30, max_dofs: 2500}
+adaptivity: {max_iterations: 30, max_dofs: 1600}
 probes:
   - {name: tip, xyz: [12, 0, 0]}
 expect:

@@ -1,0 +1,46 @@
+"""A case's `expect` entries, compared with a result."""
+
+from dataclasses import dataclass
+
+from hbkl.case import Case
+from hbkl.case.keys.quantities import Expectation
+from hbkl.results.result import Result
+
+_FACES = ("bottom", "middle", "top")
+
+
+@dataclass(frozen=True)
+class Finding:
+    expected: Expectation
+    value: float
+
+    @property
+    def label(self) -> str:
+        """Such as "tip: displacement z"."""
+        entry = self.expected
+        what = " ".join(filter(None, (entry.quantity, entry.component)))
+        return f"{entry.probe}: {what}" if entry.probe else what
+
+    @property
+    def error(self) -> float:
+        return abs(self.value / self.expected.value - 1)
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.expected.tolerance
+
+
+def findings(case: Case, result: Result) -> list[Finding]:
+    return [Finding(entry, _measure(entry, result)) for entry in case.data.expect]
+
+
+def _measure(entry: Expectation, result: Result) -> float:
+    if entry.probe is None:
+        return result.energy
+    point = result.probes[entry.probe]
+    kind, _, face = entry.quantity.rpartition("_")
+    if kind == "von_mises":
+        return float(point.von_mises[_FACES.index(face)])
+    if kind == "stress":
+        return float(point.stress[_FACES.index(face), entry.index])
+    return float(getattr(point, entry.quantity)[entry.index])
