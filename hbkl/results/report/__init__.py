@@ -1,0 +1,25 @@
+"""The report: one self-contained HTML page, and its figures as files beside it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+
+def write_report(folders: Sequence[Path], target: Path, iterations: Sequence[int] = ()) -> None:
+    """`iterations` are those whose meshes are drawn; negative ones count from the end."""
+    # Imported late, so that a run can remove old figures without loading matplotlib.
+    from hbkl.results.folder import writing_to
+    from hbkl.results.report import files
+    from hbkl.results.report.figures import own_style
+    from hbkl.results.report.page import compose
+    from hbkl.results.report.run import check_iterations, read_runs
+
+    runs = read_runs(folders)
+    check_iterations(runs, iterations)
+    with writing_to(target):
+        files.make_way(target)
+    with own_style():
+        page, images = compose(runs, iterations)
+    with writing_to(files.figure_folder(target)):
+        files.write_figures(target, {image.name: image.data for image in images})
+    with writing_to(target):
+        files.write_whole(target, page.encode())

@@ -1,0 +1,68 @@
+"""A solution on triangles that are fine enough to look smooth."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hbkl.arrays import Floats, Ints
+from hbkl.results.result import Result
+
+_ACROSS = 96  # facets across a piece, as far as `_POINTS` allows
+_POINTS = 120_000
+
+
+@dataclass(frozen=True, eq=False)
+class Facets:
+    """Elements share no points, so the stress keeps its jumps."""
+
+    position: Floats  # (points, 3), element by element
+    displacement: Floats  # (points, 3)
+    stress: Floats  # (points,): von Mises, on the face where it is larger
+    triangles: Ints  # (triangles, 3)
+    element: Ints  # (triangles,)
+    piece: Ints  # (elements,)
+    level: Ints  # (elements,)
+
+    @classmethod
+    def of(cls, result: Result) -> "Facets":
+        solution, count = result._state.solution, result.elements
+        affordable = max(int(np.sqrt(_POINTS / count)) - 1, 2 if count < _POINTS else 1)
+        wanted = max(int(np.ceil(_ACROSS * solution.space.widths.max())), 2)
+        cuts = min(affordable, wanted)
+        fields = solution.sample(np.linspace(0, 1, cuts + 1))
+        grid = np.arange((cuts + 1) ** 2).reshape(cuts + 1, -1)
+        a, b, c, d = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
+        local = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
+        return cls(
+            fields.position.reshape(-1, 3),
+            fields.displacement.reshape(-1, 3),
+            fields.von_mises.max(axis=2).ravel(),
+            (grid.size * np.arange(count)[:, None, None] + local).reshape(-1, 3),
+            np.repeat(np.arange(count), len(local)),
+            *solution.space.cells.T[:2],
+        )
+
+    @cached_property
+    def areas(self) -> Floats:
+        """(triangles, 3): each one's normal times its area."""
+        return areas(self.position[self.triangles])
+
+    @cached_property
+    def diameters(self) -> Floats:
+        """(elements,)."""
+        return np.asarray(np.linalg.norm(np.ptp(self.by_element, axis=1), axis=1))
+
+    @property
+    def by_element(self) -> Floats:
+        """(elements, points, 3)."""
+        return self.position.reshape(len(self.level), -1, 3)
+
+    def stress_on(self, share: float) -> float:
+        """The stress that is not exceeded on this share of the area."""
+        stress, weights = self.stress[self.triangles].mean(axis=1), np.hypot.reduce(self.areas, 1)
+        return float(np.quantile(stress, share, weights=weights, method="inverted_cdf"))
+
+
+def areas(corners: Floats) -> Floats:
+    return np.asarray(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2)

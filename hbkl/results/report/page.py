@@ -1,0 +1,107 @@
+"""The order of things on the page."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from importlib import resources
+from xml.etree.ElementTree import Element, tostring
+
+from hbkl.results.report import charts, findings, tables
+from hbkl.results.report.figures import Image
+from hbkl.results.report.files import GENERATOR
+from hbkl.results.report.markup import gallery, tag
+from hbkl.results.report.pictures import Pictures
+from hbkl.results.report.run import Run, differences
+from hbkl.results.report.wording import counted
+
+_MOST_PICTURED = 6  # runs; beyond it the page would be too large to send
+_MOST_DIFFERENCES = 8  # keys; beyond it these are different cases rather than variants
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def compose(runs: Sequence[Run], iterations: Sequence[int]) -> tuple[str, list[Image]]:
+    """The page's text, and the figures that are in it."""
+    page = _Page(runs, iterations)
+    names = list(dict.fromkeys(run.history.name for run in runs))
+    title = ", ".join(names) if len(names) <= 3 else counted(len(runs), "run")
+    versions = ", ".join(dict.fromkeys(run.history.hbkl_version for run in runs))
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="generator", content=GENERATOR),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", **{"http-equiv": "Content-Security-Policy"}, content=_POLICY),
+        tag("title", title),
+        tag("style", resources.files(__package__).joinpath("page.css").read_text("utf-8")),
+    )
+    footer = f"Linear static analysis by hbkl {versions}, in the case's own units and global axes."
+    parts = page.comparison() if len(runs) > 1 else page.account(runs[0], "h2")
+    body = tag("body", tag("main", tag("h1", title), *parts), tag("footer", footer))
+    html = tostring(tag("html", head, body, lang="en"), "unicode", method="html")
+    return f"<!DOCTYPE html>\n{html}\n", page.images
+
+
+class _Page:
+    def __init__(self, runs: Sequence[Run], iterations: Sequence[int]) -> None:
+        self._runs, self._iterations = runs, iterations
+        self.images: list[Image] = []
+
+    def comparison(self) -> Iterator[Element]:
+        runs = self._runs
+        yield tag("p.subtitle", f"A comparison of {len(runs)} runs")
+        yield tables.overview(runs)
+        if 0 < len(differing := differences(runs)) <= _MOST_DIFFERENCES:
+            yield tag("h2", "Where the cases differ")
+            yield tables.settings(runs, differing)
+        yield from self._convergence("h2")
+        if len(runs) > _MOST_PICTURED:
+            yield _note(f"Shapes, stresses and meshes are drawn for up to {_MOST_PICTURED} runs.")
+        for run in runs:
+            parts = tag("h2", f"Run {run.label}"), *self.account(run, "h3")
+            yield tag("section.run", *parts, id=f"run{run.number}")
+
+    def account(self, run: Run, heading: str) -> Iterator[Element]:
+        """All about one run: its answers first, then the evidence."""
+        pictures = Pictures(run) if len(self._runs) <= _MOST_PICTURED else None
+        name = f"{run.history.name}: " if run.number else ""
+        yield tag("p.subtitle", name + findings.description(run))
+        yield from findings.notices(run)
+        yield findings.key_figures(run)
+        if pictures:
+            yield from self._figures(heading, "Deformation and stress", pictures.fields())
+        if probes := run.summary["probes"].values():
+            bars = "± is the error bar of a displacement; stresses have none."
+            if not any(probe["error"] for probe in probes):
+                bars = "These values have no error bars, so not all of their digits need be right."
+            yield tag(heading, "Probes")
+            yield tables.probes(run)
+            yield _note(f"{bars} The top face is on the side of the normal.")
+        if run.summary["reactions"]["entries"]:
+            yield tag(heading, "Reactions")
+            yield tables.reactions(run)
+            yield _note("What the supports exert on the structure. Moments are about the origin.")
+        if not run.number:
+            yield from self._convergence(heading)
+        if pictures:
+            yield from self._figures(heading, "Mesh", pictures.meshes(run.meshes(self._iterations)))
+        steering = "The estimate steers the refinement and is no error bar."
+        for title, *parts in (
+            ("Iterations", tables.iterations(run), _note(f"Errors are absolute here. {steering}")),
+            ("The case", tag("pre", run.history.case)),
+        ):
+            opened = {} if run.number else {"open": ""}
+            yield tag("details", tag("summary", tag(heading, title)), *parts, **opened)
+
+    def _convergence(self, heading: str) -> Iterator[Element]:
+        images = [*charts.error_charts(self._runs), *charts.probe_charts(self._runs)]
+        yield from self._figures(heading, "Convergence", images)
+        if images and len(charts.probe_names(self._runs)) > charts.MOST_PROBES:
+            yield _note(f"The first {charts.MOST_PROBES} probes are plotted.")
+
+    def _figures(self, heading: str, title: str, images: Iterable[Image]) -> Iterator[Element]:
+        if images := list(images):
+            self.images += images
+            yield tag(heading, title)
+            yield gallery(images)
+
+
+def _note(text: str) -> Element:
+    return tag("p.note", text)

@@ -1,0 +1,150 @@
+"""Pictures of one run: its deformed shape, its stress and its meshes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.ticker import MaxNLocator
+
+from hbkl.arrays import Floats
+from hbkl.errors import point_text
+from hbkl.geometry.places import edge_points
+from hbkl.geometry.structure import Edge
+from hbkl.results.report.camera import COLUMNS, MOST_ROWS, PLAN, Camera, oblique_view, view_from
+from hbkl.results.report.facets import Facets
+from hbkl.results.report.figures import Image, saved
+from hbkl.results.report.run import Run
+from hbkl.results.report.scene import Scene
+from hbkl.results.report.wording import counted, number
+
+_REGULAR = 0.99  # of the area: the stress scale covers this much where the peak means nothing
+_MOST_NAMED = 8  # probes in a picture
+_DETAIL = 50  # width of the magnified view, in diameters of the smallest element
+
+
+class Pictures:
+    def __init__(self, run: Run) -> None:
+        self._run, self._last = run, Facets.of(run.history[-1])
+        self._structure = run.history[-1]._state.model.structure
+        self._oblique = oblique_view(self._last.position, self._last.areas)
+        self._flat = bool(np.ptp(self._last.position[:, 2]) <= self._structure.tolerance)
+        self._camera = Camera.showing(self._last.position, PLAN if self._flat else self._oblique)
+
+    def fields(self) -> Iterator[Image]:
+        if self._last.displacement.any():
+            yield self._deformed()
+        if self._last.stress.any():
+            yield from self._stress()
+
+    def meshes(self, iterations: Sequence[int]) -> Iterator[Image]:
+        history = self._run.history
+        colours = _colours("YlGnBu", history[-1].levels, 0.08, 0.12 * min(history[-1].levels, 6))
+        for index in iterations:
+            result = history[index]
+            facets = self._last if result is history[-1] else Facets.of(result)
+            scene = Scene(facets, facets.position, self._camera)
+            scene.mesh(colours)
+            size = f"{counted(result.elements, 'element')} on {counted(result.levels, 'level')}"
+            caption = f"{size}, {counted(result.dofs, 'dof')}."
+            yield self._saved(scene, f"mesh_{index:03d}", f"Iteration {index}", caption)
+            if index == iterations[-1]:
+                yield from self._detail(facets, index, colours)
+
+    def _deformed(self) -> Image:
+        facets, run = self._last, self._run
+        length = np.hypot.reduce(facets.displacement, axis=1)
+        factor = _round_down(0.1 * self._structure.size / length.max())
+        moved = facets.position + factor * facets.displacement
+        in_plane = self._flat and np.abs(facets.displacement[:, 2]).max() < 0.01 * length.max()
+        view = PLAN if in_plane else self._oblique
+        scene = Scene(facets, moved, Camera.showing(np.vstack([moved, facets.position]), view))
+        levels = _levels(length.max())
+        scene.bands(length, levels, _colours("viridis", len(levels) - 1, 0.15, 1), "displacement")
+        sides = (Edge(k, side) for k in range(len(self._structure.pieces)) for side in range(4))
+        scene.trace([edge_points(self._structure, side, 65) for side in sides])
+        for name, probe in list(run.history[-1].probes.items())[:_MOST_NAMED]:
+            scene.mark(probe.position + factor * probe.displacement, "s", name)
+        caption = (
+            f"Displacements are drawn {number(factor)} times their size and coloured by their "
+            "length. Grey lines show the shape without load"
+        )
+        caption += ", and squares the probes." if run.summary["probes"] else "."
+        return self._saved(scene, "deformed", "Deformed shape", caption)
+
+    def _stress(self) -> Iterator[Image]:
+        facets, summary = self._last, self._run.summary
+        peak, places = summary["peak_stress"], summary["singularities"]
+        levels = _levels(stress_limit(facets, self._run))
+        colours = _colours("turbo", len(levels) - 1, 0.1, 0.92).with_extremes(over="#f542d7")
+        caption = "At each point, that of the face where it is larger."
+        if facets.stress.max() > levels[-1]:
+            caption += (
+                f" The scale ends at {number(levels[-1])}; magenta is above it, "
+                f"on at most {1 - _REGULAR:.0%} of the area."
+            )
+        if places:
+            caption += " Circles mark where the stress has no finite value."
+        if not self._run.ended:
+            caption += " The run did not get to look for singular places."
+        title, camera = "Von Mises stress", self._camera
+        for name in ("stress", "stress_behind"):
+            scene = Scene(facets, facets.position, camera)
+            scene.bands(facets.stress, levels, colours, "von Mises stress")
+            for place in places:
+                scene.mark(place["position"], "o", "singular" if len(places) <= 2 else "")
+            if peak is not None:
+                scene.mark(peak["position"], "D", number(peak["von_mises"], 4))
+            yield self._saved(scene, name, title, caption)
+            if scene.hidden < 0.1:
+                break
+            camera = Camera.showing(facets.position, view_from(-camera.view[2]))
+            title, caption = "The same from the opposite side", "Faint marks lie behind the wall."
+
+    def _detail(self, facets: Facets, index: int, colours: Colormap) -> Iterator[Image]:
+        """The finest elements, seen along their normal, if the whole view cannot show them."""
+        sizes = np.where(facets.level == facets.level.max(), facets.diameters, np.inf)
+        finest = int(sizes.argmin())
+        if not facets.level.any() or not 0 < sizes[finest] * self._camera.scale < COLUMNS / 150:
+            return
+        width, centres = _DETAIL * sizes[finest], facets.by_element.mean(axis=1)
+        distance = np.linalg.norm(centres - centres[finest], axis=1)
+        centre = centres[np.isfinite(sizes) & (distance < width / 3)].mean(axis=0)
+        normal = facets.areas[facets.element == finest].sum(axis=0)
+        eye = self._camera.view[2]
+        view = view_from(eye if self._flat else normal * np.copysign(1, normal @ eye))
+        camera = Camera(view, centre, COLUMNS / width, (MOST_ROWS, COLUMNS))
+        scene = Scene(facets, facets.position, camera, distance < width + facets.diameters)
+        scene.mesh(colours)
+        near = point_text(np.round(centre, 1 - int(np.floor(np.log10(width)))))
+        caption = f"A view {number(width, 2)} wide of the finest elements, near {near}."
+        yield self._saved(scene, f"mesh_{index:03d}_detail", f"Iteration {index}, close", caption)
+
+    def _saved(self, scene: Scene, name: str, title: str, caption: str) -> Image:
+        prefix = f"run{self._run.number}_" if self._run.number else ""
+        return saved(scene.figure, f"{prefix}{name}.png", title, caption)
+
+
+def stress_limit(facets: Facets, run: Run) -> float:
+    """What the colour scale must reach. A peak that may be singular does not count."""
+    peak, largest = run.summary["peak_stress"], float(facets.stress.max())
+    if run.ended and not run.summary["singularities"]:
+        return largest
+    return max(facets.stress_on(_REGULAR), peak["von_mises"] if peak else 0) or largest
+
+
+def _levels(top: float) -> Floats:
+    """Round numbers from zero to at least `top`."""
+    power = 10 ** np.floor(np.log10(top))
+    locator: Any = MaxNLocator(14, steps=[1, 2, 2.5, 4, 5, 10])
+    return np.asarray(power * locator.tick_values(0, top / power * (1 + 1e-6)))
+
+
+def _colours(name: str, count: int, start: float, end: float) -> Colormap:
+    return ListedColormap(colormaps[name](np.linspace(start, end, count)))
+
+
+def _round_down(value: float) -> float:
+    power = 10 ** np.floor(np.log10(value))
+    return float(power * max(step for step in (1, 2, 3, 5) if step <= max(value / power, 1)))

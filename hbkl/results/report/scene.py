@@ -1,0 +1,136 @@
+"""One view of the facets as a matplotlib figure, with a colour bar and marks."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, Colormap, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from hbkl.arrays import Bools, Floats
+from hbkl.results.report.camera import COLUMNS, PLAN, Camera
+from hbkl.results.report.facets import Facets, areas
+from hbkl.results.report.figures import GREY, INK
+from hbkl.results.report.raster import rasterize
+from hbkl.results.report.wording import number, shortened
+
+_WIDTH, _DPI = 5.4, 200  # inches
+_SMALLEST = 9  # pixels; the edges of smaller elements would hide their colour
+_LIGHT = np.array([-0.35, 0.45, 0.82])  # in the view's directions
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+class Scene:
+    def __init__(
+        self, facets: Facets, position: Floats, camera: Camera, only: Bools | None = None
+    ) -> None:
+        """Draws the facets with their points at `position`: all, or those of some elements."""
+        self._facets, self._camera = facets, camera
+        kept = slice(None) if only is None else only[facets.element]
+        self._triangles, self._element = facets.triangles[kept], facets.element[kept]
+        self._raster = rasterize(camera.project(position)[self._triangles], camera.shape)
+        self._areas = areas(self._raster.corners) * (1, 1, -1)
+        self._plan = camera.view is PLAN and only is None
+
+        left, right, bottom, top = (0.7, 0.15, 1.15, 0.1) if self._plan else (0, 0, 0.75, 0)
+        wide = _WIDTH - left - right
+        high = wide * camera.shape[0] / COLUMNS
+        height = bottom + high + top
+        self.figure = Figure((_WIDTH, height), _DPI)
+        box = left / _WIDTH, bottom / height, wide / _WIDTH, high / height
+        self._axes = self.figure.add_axes(box)
+        self._bar = self.figure.add_axes((0.08, 0.5 / height, 0.84, 0.12 / height))
+        self._axes.set(xlabel="x", ylabel="y", xlim=camera.extent[:2], ylim=camera.extent[2:])
+        self._axes.tick_params(labelsize=8)
+        if not self._plan:
+            self._axes.set_axis_off()
+            self._compass()
+
+    @property
+    def hidden(self) -> float:
+        """The share of the surface that lies behind other parts of it."""
+        return float(1 - self._raster.covered.sum() / max(np.abs(self._areas[:, 2]).sum(), 1))
+
+    def bands(self, values: Floats, levels: Floats, colours: Colormap, label: str) -> None:
+        """Colours the surface by values at the points. Those above the levels get `over`."""
+        norm = BoundaryNorm(levels, colours.N)
+        band = np.searchsorted(levels[1:], self._raster.interpolated(values[self._triangles]))
+        self._paint(colours(np.arange(len(levels)))[band, :3], None)
+        extend: Literal["max", "neither"] = "max" if values.max() > levels[-1] else "neither"
+        ticks = levels[:: 1 + len(levels) // 8]
+        self._legend(ScalarMappable(norm, colours), label, ticks, extend)
+
+    def mesh(self, colours: Colormap) -> None:
+        """Draws the elements, each in the colour of its level."""
+        facets, raster = self._facets, self._raster
+        large = facets.diameters * self._camera.scale > _SMALLEST
+        edges = raster.borders(np.where(large[self._element], self._element, len(large)))
+        level = facets.level[self._element][raster.triangle[raster.covered]]
+        self._paint(colours(np.arange(colours.N))[level, :3], edges)
+        norm = BoundaryNorm(np.arange(colours.N + 1) - 0.5, colours.N)
+        ticks = np.arange(0, colours.N, 1 + colours.N // 13)
+        self._legend(ScalarMappable(norm, colours), "refinement level", ticks, "neither")
+
+    def trace(self, curves: Sequence[Floats]) -> None:
+        """Thin lines, faint where the surface hides them."""
+        points = np.concatenate([np.vstack([curve, np.full(3, np.nan)]) for curve in curves])
+        x, y, _ = self._camera.view @ points.T
+        self._axes.plot(x, y, color=INK, linewidth=0.5, alpha=0.25)
+        self._axes.plot(np.where(self._in_sight(points), x, np.nan), y, color=GREY, linewidth=0.7)
+
+    def mark(self, point: Sequence[float] | Floats, marker: str, text: str = "") -> None:
+        """A mark behind the surface is faint."""
+        x, y, _ = self._camera.view @ point
+        alpha = 1.0 if self._in_sight(np.array([point]))[0] else 0.4
+        size, face = (11, "none") if marker == "o" else (5, "white")
+        for colour, width in (("white", 2.4), (INK, 1.0)):
+            self._axes.plot(x, y, marker, ms=size, mfc=face, mec=colour, mew=width, alpha=alpha)
+        left, right, bottom, top = self._camera.extent
+        leftward, downward = x > 0.35 * left + 0.65 * right, y > 0.15 * bottom + 0.85 * top
+        self._axes.annotate(
+            shortened(text, 20),
+            (x, y),
+            (-7 if leftward else 7, -13 if downward else 6),
+            textcoords="offset points",
+            ha="right" if leftward else "left",
+            size=9,
+            alpha=max(alpha, 0.6),
+            path_effects=_HALO,
+        )
+
+    def _in_sight(self, points: Floats) -> Bools:
+        column, row, depth = np.nan_to_num(self._camera.project(points)).T
+        at = np.ravel_multi_index(np.rint([row, column]).astype(int), self._camera.shape, "clip")
+        return np.asarray(depth < self._raster.depth.ravel()[at] + 0.015 * COLUMNS)
+
+    def _paint(self, colours: Floats, edges: Bools | None) -> None:
+        raster = self._raster
+        facing = np.abs(self._areas @ _LIGHT) / (np.linalg.norm(self._areas, axis=1) + 1e-300)
+        # Mild, so that the colours can still be read off the bar.
+        shade = np.minimum(0.68 + 0.32 * facing / _LIGHT[2], 1)[raster.triangle[raster.covered]]
+        image = np.full((*raster.covered.shape, 3), 255, np.uint8)
+        image[raster.covered] = 255 * colours * shade[:, None]
+        if edges is not None:
+            image[edges] = image[edges] * 0.3
+        outline = raster.borders(self._facets.piece[self._element]) | raster.contours()
+        image[outline] = np.multiply(to_rgb(INK), 255)
+        self._axes.imshow(image, origin="lower", extent=self._camera.extent, aspect="auto")
+
+    def _legend(self, scale: ScalarMappable, label: str, ticks: Floats, extend: Any) -> None:
+        bar = self.figure.colorbar(scale, self._bar, orientation="horizontal", extend=extend)
+        bar.set_ticks(list(ticks), labels=[number(tick, 3) for tick in ticks], size=9)
+        bar.minorticks_off()
+        bar.set_label(label, size=9)
+
+    def _compass(self) -> None:
+        inches = self.figure.dpi_scale_trans
+        origin = np.array([0.42, 1.12])
+        for name, direction in zip("xyz", self._camera.view[:2].T, strict=True):
+            if (length := np.hypot(*direction)) > 0.2:
+                line = np.transpose([origin, origin + 0.24 * direction])
+                self._axes.plot(*line, color=GREY, lw=1, transform=inches, clip_on=False)
+                x, y = origin + (0.24 + 0.08 / length) * direction
+                style = {"ha": "center", "va": "center", "size": 8, "path_effects": _HALO}
+                self.figure.text(x, y, name, style, color=GREY, transform=inches)

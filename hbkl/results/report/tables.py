@@ -1,0 +1,125 @@
+"""The report's tables."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from hbkl.errors import point_text
+from hbkl.results.report.charts import MOST_PROBES, main_axis, probe_names
+from hbkl.results.report.findings import error_bar, peak_stress
+from hbkl.results.report.markup import Content, table, tag
+from hbkl.results.report.run import Run
+from hbkl.results.report.wording import counted, inline, number, shortened, with_error
+from hbkl.results.summary import ProbeSummary, Resultant
+
+
+def probes(run: Run) -> Element:
+    axes = [2] if run.plate else [0, 1, 2]
+    faces = {0: "bottom", 2: "top"} if run.plate else {0: "bottom", 1: "middle", 2: "top"}
+    rows: list[list[Content]] = []
+    for name, probe in run.summary["probes"].items():
+        stress, doubt = probe["von_mises"], "" if run.ended else " (not checked)"
+        rows.append(
+            [
+                _named(name, point_text(probe["position"])),
+                *(_displacement(probe, axis) for axis in axes),
+                *(
+                    "singular" if stress is None else number(stress[k], 4, max(stress)) + doubt
+                    for k in faces
+                ),
+            ]
+        )
+    heads = [f"displacement {'xyz'[k]}" for k in axes] + [f"von Mises {f}" for f in faces.values()]
+    return table(["probe", *heads], rows)
+
+
+def reactions(run: Run) -> Element:
+    found, size = run.summary["reactions"], run.history[-1]._state.model.structure.size
+    columns = [2, 3, 4] if run.plate else range(6)
+    lever = np.repeat([1, size], 3)
+
+    def values(resultant: Resultant) -> list[float]:
+        return resultant["force"] + resultant["moment"]
+
+    largest = np.abs([values(each) for each in (*found["entries"], found["applied"])] / lever).max()
+
+    def cells(resultant: Resultant) -> list[str]:
+        return [number(values(resultant)[k], 6, largest * lever[k]) for k in columns]
+
+    places = ({k: v for k, v in entry.items() if k != "name"} for entry in run.case["boundary"])
+    rows: list[list[Content]] = [
+        [_named(entry["name"], shortened(inline(place)[1:-1], 70)), *cells(entry)]
+        for entry, place in zip(found["entries"], places, strict=True)
+    ]
+    left = np.add(values(found["total"]), values(found["applied"]))
+    sums = [
+        ["all supports", *cells(found["total"])],
+        ["all loads", *cells(found["applied"])],
+        ["out of balance", *(number(left[k], 2) for k in columns)],
+    ]
+    heads = [f"{kind} {axis}" for kind in ("force", "moment") for axis in "xyz"]
+    return table(["support", *(heads[k] for k in columns)], rows, sums)
+
+
+def iterations(run: Run) -> Element:
+    axes = {name: main_axis([run], name) for name in probe_names([run])[:MOST_PROBES]}
+    known = run.summary["error"] is not None
+    heads = ["iteration", "dofs", "elements", "levels", "strain energy", "estimate"]
+    heads += ["true error"] * known + [f"{shortened(n, 24)} {'xyz'[k]}" for n, k in axes.items()]
+    rows = (
+        [
+            *(
+                f"{count:,}"
+                for count in (result.index, result.dofs, result.elements, result.levels)
+            ),
+            number(result.energy, 9),
+            *(number(error, 4) for error in (result.eta, result.error) if error is not None),
+            *(number(result.probes[name].displacement[axis], 9) for name, axis in axes.items()),
+            f"{sum(result.seconds.values()):.2f}",
+        ]
+        for result in run.history
+    )
+    return table([*heads, "seconds"], rows)
+
+
+def overview(runs: Sequence[Run]) -> Element:
+    axes = {name: main_axis(runs, name) for name in probe_names(runs)[:MOST_PROBES]}
+    rows: list[list[Content]] = []
+    for run in runs:
+        summary, found = run.summary, run.summary["probes"]
+        flags = ["tolerance not met"] * (run.ended and not summary["satisfied"])
+        flags += [counted(len(summary["warnings"]), "warning")] * bool(summary["warnings"])
+        rows.append(
+            [
+                tag("a", run.label, href=f"#run{run.number}"),
+                _named(summary["status"], ", ".join(flags)),
+                f"{summary['dofs']:,}",
+                error_bar(run)[0],
+                number(summary["energy"]),
+                peak_stress(run)[0],
+                *(_displacement(found[n], k) if n in found else "" for n, k in axes.items()),
+            ]
+        )
+    heads = ["run", "status", "dofs", "error bar", "strain energy", "peak stress"]
+    return table(heads + [f"{shortened(n, 24)} {'xyz'[k]}" for n, k in axes.items()], rows)
+
+
+def settings(runs: Sequence[Run], differing: dict[str, list[object]]) -> Element:
+    rows = (
+        [run.label, *(shortened(inline(values[k]), 40) for values in differing.values())]
+        for k, run in enumerate(runs)
+    )
+    return table(["run", *differing], rows)
+
+
+def _displacement(probe: ProbeSummary, axis: int) -> str:
+    value, error = probe["displacement"][axis], probe["error"]
+    scale = max(map(abs, probe["displacement"]))
+    if error is None:
+        return number(value, 6, scale)
+    return "0" if abs(value) + error[axis] < 1e-12 * scale else with_error(value, error[axis])
+
+
+def _named(name: str, detail: str) -> Element:
+    return tag("span", name, tag("small", detail))
