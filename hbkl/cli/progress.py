@@ -28,8 +28,8 @@ class Table:
             self._begin(result)
         self._print(list(self._cells(result).values()))
         self.rows += 1
-        split = int(result.marked.sum())
-        self._screen.busy(f"iteration {result.index + 1}: {split:,} elements marked")
+        marked = f"{result.marked.sum():,} of {result.elements:,} elements marked"
+        self._screen.busy(f"going on from iteration {result.index}, {marked}")
 
     def _begin(self, first: Result) -> None:
         if first.index:

@@ -58,21 +58,22 @@ class Study:
 
     def run(self, jobs: int | None, threads: int | None, scheduler: str | None) -> int:
         """Run what is left, and return the exit code."""
+        count = len(self._choices)
         with ExitStack() as stack:
             with writing_to(self._folder):
                 stack.enter_context(claimed(self._folder))
-            self._out.line(f"{len(self._choices)} members in {self._folder}", "bold")
+            self._out.line(f"{count} member{'s' * (count > 1)} in {self._folder}", "bold")
             for name, ending in self._endings.items():
                 self._show(name, ending, "finished before, " if ending.summary else "")
             known = len(self._endings)
             try:
-                if known < len(self._choices):
+                if known < count:
                     self._collect(self._start(jobs, threads, scheduler))
             finally:
-                if len(self._endings) > known or known == len(self._choices):
+                if len(self._endings) > known or known == count:
                     self._write_table()
         failed = len(self._failures())
-        note = f"{failed} of {len(self._choices)} members failed. " if failed else ""
+        note = f"{failed} of {count} members failed. " if failed else ""
         self._out.line(f"{note}The table is {self._folder / TABLE}")
         return 1 if failed else max(ending.exit_code for ending in self._endings.values())
 

@@ -35,7 +35,7 @@ def run_on_cluster(
         raise InputError(
             '--scheduler needs Dask: install the extra, as in pip install ".[cluster]"'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs with tracebacks
+    logging.disable()  # Dask logs tracebacks, through loggers that each have their own level
     try:
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -19,6 +19,7 @@ from hbkl.results import layout
 from hbkl.results.history import HISTORY
 from hbkl.results.locks import claimed
 from hbkl.results.names import file_name
+from hbkl.results.report.files import remove_figures
 from hbkl.results.result import Result
 from hbkl.results.summary import Summary, to_json
 from hbkl.results.twin import TwinFile
@@ -126,6 +127,8 @@ class Folder:
     def _remove_earlier_run(self, keep: set[str]) -> None:
         """The lists go first, so that none of them ever names a missing file."""
         (self._path / SUMMARY).unlink(missing_ok=True)
+        if _is_ours(self._path / REPORT):
+            remove_figures(self._path / REPORT)
         names = [path.name for path in self._path.iterdir()]
         for pattern in (r".*\.pvd", r"iter_\d+\.vtu", re.escape(REPORT)):
             for name in names:

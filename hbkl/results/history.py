@@ -81,8 +81,7 @@ def _history(file: h5py.File) -> History:
     }
 
     def result(i: int) -> Result:
-        group = file[f"iterations/{i:03d}"]
-        stored = _datasets(group)
+        stored = _datasets(file[f"iterations/{i:03d}"])
         return Result(
             index=i,
             dofs=int(rows["dofs"][i]),

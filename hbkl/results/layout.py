@@ -83,9 +83,12 @@ def _append(file: h5py.File, path: str, row: Any, index: int) -> None:
         shape = tuple(max(n, 1) for n in row.shape)
         file.create_dataset(path, data=row[None], maxshape=(None, *shape), chunks=(16, *shape))
     else:
-        dataset = file[path]
-        dataset.resize(index + 1, axis=0)
-        dataset[index] = row
+        # h5py's slicing takes five times as long, which would tell on small meshes.
+        dataset = h5py.h5d.open(file.id, path.encode())
+        dataset.set_extent((index + 1, *row.shape))
+        place = dataset.get_space()
+        place.select_hyperslab((index, *[0] * row.ndim), (1, *row.shape))
+        dataset.write(h5py.h5s.create_simple((1, *row.shape)), place, np.ascontiguousarray(row))
 
 
 def _write_model(group: h5py.Group, model: Model) -> None:

@@ -60,8 +60,7 @@ class Result:
     indicators: Floats = field(repr=False)  # (elements,): their squares sum to eta^2
     marked: Bools = field(repr=False)  # (elements,)
     seconds: Mapping[str, float] = field(repr=False)
-    # The rest serves hbkl's own writers and is not part of the public interface.
-    _state: State = field(repr=False)
+    _state: State = field(repr=False)  # for hbkl's own writers; not part of the public interface
 
     @property
     def relative_eta(self) -> float:

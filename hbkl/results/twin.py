@@ -15,6 +15,8 @@ from pathlib import Path
 from hbkl.errors import OutputError
 from hbkl.results.locks import OpenFiles
 
+PAGE = 4096
+
 
 class Edit(io.RawIOBase):
     """A view of a file that keeps all writes in memory.
@@ -26,7 +28,7 @@ class Edit(io.RawIOBase):
         self._base = base
         self._position = 0
         self._size = base.seek(0, os.SEEK_END)
-        self._writes: list[tuple[int, bytes]] = []
+        self._pages: dict[int, bytearray] = {}  # those that were written to
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         self._position = offset + (0, self._position, self._size)[whence]
@@ -37,31 +39,41 @@ class Edit(io.RawIOBase):
         return self._size
 
     def write(self, buffer: memoryview) -> int:  # type: ignore[override]
-        data = bytes(buffer)
-        self._writes.append((self._position, data))
-        self._position += len(data)
+        data = memoryview(buffer).cast("B")
+        for number, there, here in self._advance(len(data)):
+            page = self._pages[number] = self._page(number)
+            page[there] = data[here]
         self._size = max(self._size, self._position)
         return len(data)
 
     def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
-        start = self._position
-        count = max(0, min(len(buffer), self._size - start))
-        self._base.seek(start)
-        data = bytearray(self._base.read(count).ljust(count, b"\0"))
-        for offset, written in self._writes:
-            low, high = max(offset, start), min(offset + len(written), start + count)
-            if low < high:
-                data[low - start : high - start] = written[low - offset : high - offset]
-        memoryview(buffer).cast("B")[:count] = data
-        self._position += count
-        return count
+        data = memoryview(buffer).cast("B")[: max(0, self._size - self._position)]
+        for number, there, here in self._advance(len(data)):
+            data[here] = self._page(number)[there]
+        return len(data)
 
     def apply(self, file: io.BufferedRandom) -> None:
-        for offset, data in self._writes:
-            file.seek(offset)
-            file.write(data)
+        for number, page in sorted(self._pages.items()):
+            file.seek(number * PAGE)
+            file.write(page)
         file.truncate(self._size)
         file.flush()
+
+    def _advance(self, count: int) -> Iterator[tuple[int, slice, slice]]:
+        """The next bytes page by page: its number, and their place in it and among themselves."""
+        done = 0
+        while done < count:
+            number, start = divmod(self._position, PAGE)
+            step = min(PAGE - start, count - done)
+            yield number, slice(start, start + step), slice(done, done + step)
+            done += step
+            self._position += step
+
+    def _page(self, number: int) -> bytearray:
+        if (page := self._pages.get(number)) is None:
+            self._base.seek(number * PAGE)
+            page = bytearray(self._base.read(PAGE).ljust(PAGE, b"\0"))
+        return page
 
 
 class TwinFile:
