@@ -1,0 +1,95 @@
+"""What a run may touch in its folder, and when."""
+
+import shutil
+
+import h5py
+import pytest
+
+import hbkl
+from tests.results.cases import ROOF, assert_whole, case, contents, creeping, listed, names
+
+STEPS = ["iter_000.vtu", "iter_001.vtu", "iter_002.vtu"]
+
+
+def test_a_run_leaves_its_files_and_nothing_else(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    hbkl.run(case())
+    folder = tmp_path / "outputs/plate"
+    assert names(folder) == ["history.h5", *STEPS, "plate.pvd", "summary.json"]
+    assert listed(folder / "plate.pvd") == STEPS
+    assert assert_whole(folder) == 3
+    (tmp_path / "plain").touch()
+    assert {path.stat().st_mode for path in folder.iterdir()} == {
+        (tmp_path / "plain").stat().st_mode
+    }
+
+
+def test_a_rerun_replaces_its_own_files_and_no_others(tmp_path):
+    hbkl.run(case(), tmp_path)
+    shutil.copy(tmp_path / "plate.pvd", tmp_path / "kept.pvd")
+    shutil.copy(tmp_path / "iter_002.vtu", tmp_path / "iter_100.vtu")
+    (tmp_path / "iter_007.vtu").mkdir()
+    for name in ("notes.txt", "iter_009.vtu", "report.html"):
+        (tmp_path / name).write_text("mine")
+    own = {"history.h5", "summary.json", "plate.pvd", *STEPS}
+    theirs = {name: data for name, data in contents(tmp_path).items() if name not in own}
+
+    hbkl.run(case(ROOF, adaptivity={"max_iterations": 1}), tmp_path)
+    after = contents(tmp_path)
+    assert set(after) == {*theirs, "history.h5", "iter_000.vtu", "roof.pvd", "summary.json"}
+    assert theirs.items() <= after.items()
+    assert hbkl.read_history(tmp_path).name == "roof"
+
+
+def test_a_rerun_without_a_first_result_touches_nothing(tmp_path):
+    hbkl.run(case(), tmp_path)
+    before = contents(tmp_path)
+    for folder in (tmp_path, tmp_path / "new"):
+        with pytest.raises(hbkl.ModelError):
+            hbkl.run(case(boundary=[]), folder)
+    assert contents(tmp_path) == before
+
+
+def test_a_failure_midway_is_recorded(tmp_path):
+    def fail(result):
+        if result.index == 1:
+            raise hbkl.ModelError("the cause")
+
+    with pytest.raises(hbkl.ModelError):
+        hbkl.run(case(), tmp_path, on_result=fail)
+    history = hbkl.read_history(tmp_path)
+    assert (assert_whole(tmp_path), history.status) == (2, "failed")
+    assert "the cause" in history.summary["reason"]
+
+
+def test_readers_keep_their_view_and_hold_nothing_up(tmp_path):
+    readers = []
+
+    def look(result):
+        if result.index in (1, 2, 5):
+            readers.append(h5py.File(tmp_path / "history.h5"))
+
+    hbkl.run(case(adaptivity=creeping(8)), tmp_path, on_result=look)
+    assert assert_whole(tmp_path) == 8
+    hbkl.run(case(ROOF), tmp_path)
+    for reader, count in zip(readers, (2, 3, 6), strict=True):
+        with reader:
+            assert len(reader["history/energy"][:]) == len(reader["iterations"]) == count
+
+
+def test_awkward_names_stay_names(tmp_path):
+    name, probes = 'a<b>&"c', ["x & <y>", "süd", "50%25"]
+    folder = tmp_path / "out"
+    hbkl.run(case(name=name, probes=[{"name": n, "uv": [0.5, 0.5]} for n in probes]), folder)
+    history = hbkl.read_history(folder)
+    assert (history.name, list(history[-1].probes)) == (name, probes)
+    assert [listed(pvd) for pvd in folder.glob("*.pvd")] == [STEPS]
+    assert names(tmp_path) == ["out"]
+
+
+@pytest.mark.parametrize("folder", ["file", "file/below"])
+def test_a_file_in_the_folders_place_is_named(tmp_path, folder):
+    (tmp_path / "file").write_text("mine")
+    with pytest.raises(hbkl.OutputError, match=r"(?i)cannot write to .*file.*not a"):
+        hbkl.run(case(), tmp_path / folder)
+    assert contents(tmp_path) == {"file": b"mine"}
