@@ -7,5 +7,5 @@ from numpy.typing import NDArray
 
 # Left open, since most NumPy operations do not tell a type checker their result's dtype.
 Floats = NDArray[Any]
-Ints = NDArray[np.int64]
+Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]

@@ -17,7 +17,7 @@ from hbkl.adaptivity.settings import Settings
 from hbkl.adaptivity.solved import Solved, solve_on
 from hbkl.adaptivity.verdict import Verdict
 from hbkl.arrays import Bools
-from hbkl.errors import RoundingError, TooLargeError
+from hbkl.errors import InputError, RoundingError, TooLargeError
 from hbkl.mechanics.checks import check_surface
 from hbkl.mechanics.problem import Problem
 from hbkl.resources import blas_threads
@@ -51,6 +51,10 @@ class Analysis:
         cells, first = (restart.cells, restart.index) if restart else (None, 0)
         pieces, places = problem.structure.pieces, sites(problem)
         space = Space.build(pieces, settings.breaks, settings.degree, settings.basis, cells)
+        if (dofs := space.functions * problem.components) > (
+            settings.max_dofs or dofs
+        ) and not restart:
+            raise InputError(f"the first mesh has {dofs:,} dofs, more than adaptivity.max_dofs")
         for index in count(first):
             try:
                 solved = solve_on(problem, space, settings)

@@ -27,7 +27,7 @@ def bubble_indicators(solved: Solved) -> Floats:
     space, degree = solved.space, solved.loads[0].degree
     loads = [_with_reactions(solved, k) for k in range(len(solved.states))]
     outer = _outer_sides(solved)
-    on_edge = outer.any(axis=1)
+    on_edge = np.asarray(outer.any(axis=1))
 
     def estimate(chunk: tuple[int, Ints]) -> tuple[Ints, Floats]:
         batch = space.gauss_batch(*chunk, degree + 1)

@@ -111,6 +111,6 @@ def exact_error(solution: Solution, exact: ExactSolution, norm: float) -> float:
     )
     total = 0.0
     for piece, basis in enumerate(space.bases):
-        moments, _ = adaptive_moments(space, piece, np.arange(len(basis.mesh)), integrand, 0)
+        moments, *_ = adaptive_moments(space, piece, np.arange(len(basis.mesh)), integrand, 0)
         total += moments[:, 0, 0, 0].sum()
     return float(np.sqrt(total))

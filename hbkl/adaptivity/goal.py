@@ -26,7 +26,7 @@ def goal_loads(goal: Goal, spot: Spot, solution: Solution) -> Loads:
         loads.add_force([spot], np.eye(3)[goal.component, -c:])
         return loads
     batch = space.around(spot)
-    if not (batch.surface.area > 1e-8 * batch.patch.mean_area).all():
+    if batch.singular.any():
         # A pole has no strains of its own; those close by serve to steer.
         u, v = batch.u.clip(0.1, 0.9), batch.v.clip(0.1, 0.9)
         batch = space.batch(spot.piece, batch.elements, u, v)

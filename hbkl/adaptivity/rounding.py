@@ -26,7 +26,8 @@ def noise(solved: Solved) -> float:
 def frozen(solved: Solved) -> Bools:
     """The elements that must not be split."""
     loss: Floats = _EPSILON * solved.squares[solved.space.splines].mean(axis=1)
-    return (loss > _LOSS * solved.norm**2) | (solved.space.widths.min(axis=1) <= _NARROWEST)
+    narrow = solved.space.widths.min(axis=1) <= _NARROWEST
+    return np.asarray(narrow | (loss > _LOSS * solved.norm**2))
 
 
 def spare_levels(solved: Solved, spot: Spot) -> int:

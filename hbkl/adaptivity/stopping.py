@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbkl.adaptivity.records import Status
-from hbkl.adaptivity.verdict import Verdict
+from hbkl.adaptivity.verdict import MARGIN, Verdict
 from hbkl.arrays import Bools
 from hbkl.errors import RoundingError, TooLargeError, point_text
 
@@ -28,12 +28,14 @@ def stop_before_refining(verdict: Verdict, index: int, frozen: Bools) -> Stop | 
         return Stop(
             "max_iterations", f"The limit of {settings.max_iterations} iterations is reached."
         )
+    doubt, bounds = verdict.solved.loads[0].doubt, [t for t in settings.tolerances if t]
+    if verdict.comparisons and MARGIN * doubt > 0.9 * min(bounds, default=np.inf):
+        cause = f"A load that jumps along a slanting line is integrated only to {doubt:.0e}"
+        return Stop("rounding", f"{cause}; let patches meet along that line to do better.")
     if settings.marking == "uniform" and not frozen.all():
         return None
     if verdict.exact:
-        return Stop(
-            "rounding", "The solution is exact but for rounding, so refining cannot improve it."
-        )
+        return Stop("rounding", "The solution is exact but for rounding; refining cannot help.")
     squares = [values**2 for values in verdict.steering()]
     if all(values[frozen].sum() >= _HOPELESS * values.sum() for values in squares):
         return Stop(
@@ -64,9 +66,7 @@ def rounding_warnings(verdict: Verdict, frozen: Bools) -> list[str]:
         for values in verdict.steering()
     ):
         return []
-    return [
-        f"Refinement has stopped {_where(verdict, frozen)}, since rounding would spoil smaller elements."
-    ]
+    return [f"Rounding has put an end to refinement {_where(verdict, frozen)}."]
 
 
 def _where(verdict: Verdict, frozen: Bools) -> str:

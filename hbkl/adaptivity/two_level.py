@@ -57,10 +57,8 @@ def compare(
         depth = min(depth, 30, *(rounding.spare_levels(solved, spot) for spot in site.spots))
         level = int(space.cells[near, 1].max()) + depth
         for spot in site.spots:
-            corner = {spot.u, spot.v} <= {0, 1}
-            reach = 2 if corner else (degree + 5) // 4
             axes = space.bases[spot.piece].axes
-            meshes[spot.piece] = graded(meshes[spot.piece], axes, spot, level, reach)
+            meshes[spot.piece] = graded(meshes[spot.piece], axes, spot, level, degree // 2 + 2)
         # What lies below those levels is extrapolated. A raised degree is worth half a level.
         factors[near] = np.maximum(factors[near], (1 - 4 ** (-site.order * (depth + 0.5))) ** -0.5)
     richer = Space.on(space.pieces, space.breaks, degree, "thb", meshes)
@@ -80,7 +78,7 @@ def _rough(solved: Solved, shares: Floats) -> Bools:
                 inner[batch.numbers] |= sheet.side is None
     for _ in range(1 + space.degree // 5):  # wide enough to hold new functions
         inner = space.with_neighbours(inner)
-    return inner | (sides & (shares * len(shares) > 0.1))
+    return np.asarray(inner | (sides & (shares * len(shares) > 0.1)))
 
 
 def _refined(
@@ -111,14 +109,15 @@ def _distance(solved: Solved, rich: Solved, settings: Settings, factors: Floats)
     products = nested_products(coarse, fine) * factors**2
     indicators = np.sqrt(np.einsum("iie->ie", products).clip(0))
     error = float(np.linalg.norm(indicators[0]))
-    goal = None
+    # Both spaces integrate the loads alike, so their difference does not show that error.
+    goal, doubt = None, solved.loads[0].doubt
     if solved.goal is not None and rich.goal is not None:
         # The difference alone passes through zero now and then; its parts do not all at once.
         change = max(abs(rich.goal - solved.goal), float(np.abs(products[0, 1]).sum()))
-        goal = _ratio(change, min(abs(solved.goal), abs(rich.goal)))
+        goal = _ratio(change, min(abs(solved.goal), abs(rich.goal))) + doubt
     return Comparison(
         indicators,
-        _ratio(error, min(solved.norm, rich.norm)),
+        _ratio(error, min(solved.norm, rich.norm)) + doubt,
         {name: _displacement_gap(solved, rich, spot) for name, spot in settings.probes.items()},
         goal,
         error <= rounding.noise(rich),
@@ -133,7 +132,7 @@ def _displacement_gap(solved: Solved, rich: Solved, spot: Spot) -> Floats:
     origins, widths = (a[near.elements, None] for a in (near.basis.origins, near.basis.widths))
     uv = np.vstack([spot[1:], *(origins + widths * grid)])
     coarse, fine = (each.solution.displacements(spot.piece, uv) for each in (solved, rich))
-    return np.asarray(np.abs(fine - coarse).max(axis=0))
+    return np.asarray(np.abs(fine - coarse).max(axis=0) + solved.loads[0].doubt * np.abs(fine[0]))
 
 
 def _ratio(error: float, value: float) -> float:

@@ -28,9 +28,10 @@ def check_surface(problem: Problem) -> None:
         bad = ~(surface.area > 1e-14 * patch.mean_area)
         # Through a fold the normal turns right round from one sample to the next. A tight but
         # regular bend, such as a wing's nose, turns it by less.
-        for here, there in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
-            turn = dot(normal[:, *np.index_exp[here]], normal[:, *np.index_exp[there]])
-            bad[here] |= turn < -0.95 * surface.area[here] * surface.area[there]
+        for axis in range(2):
+            n, area = normal.swapaxes(1, 1 + axis), surface.area.swapaxes(0, axis)
+            turned = dot(n[:, :-1], n[:, 1:]) < -0.95 * area[:-1] * area[1:]
+            bad.swapaxes(0, axis)[:-1] |= turned
         if bad.any():
             raise ModelError(
                 f"patch {structure.names[piece.patch]} is folded over or pinched near "

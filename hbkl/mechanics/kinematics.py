@@ -152,7 +152,7 @@ class Surface:
         return operator
 
     def ambient_strains(self, gradient: Floats, hessian: Floats) -> Floats:
-        """The strains of a field given in space: (components, xyz, ...), (components, xyz, xyz, ...)."""
+        """The strains of a field given in space, from (components, xyz, ...) and one more xyz."""
 
         def slope(a: Floats) -> Floats:
             return np.asarray(np.einsum("ci...,i...->c...", gradient, a))

@@ -35,9 +35,9 @@ def held_projector(directions: Iterable[Floats], axes: slice) -> Floats:
 def range_projector(matrices: Floats) -> Floats:
     """Onto the range of each sum of projectors. Directions within 1e-5 of each other are one."""
     values, vectors = np.linalg.eigh(matrices)
-    kept = values > 1e-10
+    kept: Floats = values > 1e-10
     projectors = (vectors * kept[..., None, :]) @ vectors.swapaxes(-1, -2)
-    return np.where(kept.all(axis=-1)[..., None, None], np.eye(values.shape[-1]), projectors)
+    return np.where(kept[..., :1, None], np.eye(values.shape[-1]), projectors)
 
 
 class ExactSolution(Protocol):

@@ -34,7 +34,7 @@ def edge_tractions(surface: Surface, side: int, resultants: Floats) -> Floats:
         m11, m22, m12 = m[0]
         covariant = du * m[1] + dv * m[2] + spin * np.array([-2 * m12, 2 * m12, m11 - m22])
         b = surface.curvature * np.array([1, 1, 0.5])[:, None, None]
-        return covariant, -sum(contract(b, direction, e) * e for e in (d, t))
+        return covariant, -contract(b, direction, d) * d - contract(b, direction, t) * t
 
     (across, tilt_across), (along, tilt_along) = slopes(d), slopes(t)
     m_dd, m_dt, m_tt = contract(m[0], d, d), contract(m[0], d, t), contract(m[0], t, t)

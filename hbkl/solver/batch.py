@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hbkl.arrays import Floats, Ints
+from hbkl.arrays import Bools, Floats, Ints
 from hbkl.geometry.nurbs import Patch
 from hbkl.mechanics.kinematics import Surface
 from hbkl.splines.basis import Basis
@@ -75,7 +75,12 @@ class Batch:
     def measure(self) -> Floats:
         """(elements, points): the area that each point stands for, if they are Gauss points."""
         weights = np.outer(gauss(self.u.shape[1])[1], gauss(self.v.shape[1])[1]).ravel()
-        return self.density * weights
+        return np.asarray(self.density * weights)
+
+    @property
+    def singular(self) -> Bools:
+        """(elements,): those with a point at a pole or a singular corner, which has no frame."""
+        return np.asarray(~(self.surface.area > 1e-8 * self.patch.mean_area).all(axis=1))
 
     @property
     def diameters(self) -> Floats:

@@ -51,7 +51,7 @@ class Cholesky:
     def _sizes(self) -> Floats:
         """(own and border dofs, fronts)."""
         sizes = [(front.end - front.start, len(front.border)) for front in self.fronts]
-        return np.array(sizes, float).T * self.components
+        return np.asarray(np.transpose(sizes) * self.components, float)
 
     @property
     def flops(self) -> float:

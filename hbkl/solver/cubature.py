@@ -54,19 +54,21 @@ def _rule(count: int) -> tuple[Floats, Floats, Floats]:
 
 def adaptive_moments(
     space: Space, piece: int, elements: Ints, integrand: Integrand, degree: int
-) -> tuple[Floats, Bools]:
-    """Integrals against each element's Bernstein polynomials, and which elements were rough.
+) -> tuple[Floats, Bools, float]:
+    """Integrals against each element's Bernstein polynomials, which elements were rough, and a doubt.
 
-    (elements, degree + 1, fields, degree + 1), and (elements,).
+    The integrals are (elements, degree + 1, fields, degree + 1). The doubt is the relative error
+    that the cells on a slanting jump may leave.
     """
     cells = _Cells(space, piece, elements, integrand, degree)
     owner, low, size = cells.first()
     magnitudes, total, room = np.zeros(len(elements)), 0.0, 0
     was_rough = np.zeros(len(elements), bool)
-    owners, parts = [], []
+    owners, parts, doubt = [], [], 0.0
     while len(owner):
         moments, magnitude, errors = cells.evaluate(owner, low, size)
         rough = errors > integrand.smooth * magnitude[:, None]
+        slanting = rough.all(axis=1)
         weight = cells.weight(owner, low, size)
         errors *= weight[:, None]
         magnitudes = np.maximum(magnitudes, np.bincount(owner, magnitude * weight, len(elements)))
@@ -88,8 +90,23 @@ def adaptive_moments(
         done = ~rough.any(axis=1)
         owners.append(owner[done])
         parts.append(moments[done])
-        owner, low, size = _divided(owner[~done], low[~done], size[~done], 1 + rough[~done])
-    return sum_by(np.concatenate(owners), np.concatenate(parts), len(elements)), was_rough
+        doubt += np.square(errors[done & slanting]).sum()
+        owner, low, size = _halved(owner[~done], low[~done], size[~done], rough[~done])
+    doubt = float(np.sqrt(doubt) / (magnitudes.sum() or 1))
+    return sum_by(np.concatenate(owners), np.concatenate(parts), len(elements)), was_rough, doubt
+
+
+def _halved(owner: Ints, low: Floats, size: Floats, rough: Bools) -> tuple[Ints, Floats, Floats]:
+    """A little off centre, each cell differently: the errors along a jump then cancel."""
+    for direction, step in enumerate((0.7548776662, 0.5698402910)):
+        split = np.flatnonzero(rough[:, direction])
+        first = size[split, direction] * (0.45 + 0.1 * (np.arange(len(split)) * step % 1))
+        count = len(owner)
+        owner, low, size, rough = (np.concatenate([a, a[split]]) for a in (owner, low, size, rough))
+        size[split, direction] = first
+        low[count:, direction] += first
+        size[count:, direction] -= first
+    return owner, low, size
 
 
 def _divided(owner: Ints, low: Floats, size: Floats, counts: Ints) -> tuple[Ints, Floats, Floats]:

@@ -28,11 +28,12 @@ from hbkl.splines.tensor import jet_moments
 _SAMPLES = 32
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Loads:
     space: Space
     moments: Floats  # (elements, degree + 1, components, degree + 1)
     rough: Bools  # (elements,): where a load jumps or is singular
+    doubt: float = 0.0  # the relative error that integrating a slanting jump may leave
 
     @classmethod
     def none(cls, space: Space, components: int) -> "Loads":
@@ -61,7 +62,7 @@ class Loads:
 
     @property
     def degree(self) -> int:
-        return self.moments.shape[1] - 1
+        return int(self.moments.shape[1]) - 1
 
     def add_force(self, spots: list[Spot], force: Floats) -> None:
         """A point force, shared among the pieces that meet there."""
@@ -97,9 +98,10 @@ class Loads:
         held = [s for s in range(4) if problem.held.get(Edge(piece, s), np.zeros(1)).any()]
         held = [s for s in held if side is None or s // 2 != side // 2]
         integrand = Integrand(name, density, 1, side, held=tuple(held), samples=samples)
-        moments, rough = adaptive_moments(space, piece, elements, integrand, self.degree)
+        moments, rough, doubt = adaptive_moments(space, piece, elements, integrand, self.degree)
         self.moments[numbers] += moments
         self.rough[numbers] |= rough
+        self.doubt = max(self.doubt, doubt)
 
     def _gauss_moments(
         self, piece: int, side: int | None, density: partial[Floats], elements: Ints
@@ -127,7 +129,9 @@ class Loads:
         n, space = self.degree + 1, self.space
         fit = gauss_fit(self.degree, n)
         total = np.zeros((4, self.moments.shape[2]))
-        for piece, elements in space.chunks(n * n // 4, self.moments.any(axis=(1, 2, 3))):
+        for piece, elements in space.chunks(
+            n * n // 4, np.asarray(self.moments.any(axis=(1, 2, 3)))
+        ):
             batch = space.gauss_batch(piece, elements, n, 0)
             forces = fit.T @ self.moments[batch.numbers].transpose(2, 0, 1, 3) @ fit
             total += linear_fields(batch).reshape(4, -1) @ forces.reshape(len(forces), -1).T
@@ -152,7 +156,7 @@ def _surface_density(load: SurfaceLoad, axes: slice, batch: Batch) -> Floats:
 
 def edge_actions(load: EdgeLoad, axes: slice, batch: Batch) -> Floats:
     """What works on the edge's displacement and rotation: (components + 1, elements, points)."""
-    values = *load.force[axes], load.moment
+    values = [*list(load.force)[axes], load.moment]
     actions = batch.on_side(load.edge.side, lambda x: np.array([scalar_at(v, x) for v in values]))
     actions[-1] *= -1  # the rotation is minus the slope
     return actions

@@ -113,7 +113,8 @@ class _Part:
             return ""
         moving = np.abs(free.reshape(len(free), len(self.labels), -1)).max(axis=(0, 2)) > 1e-4
         pieces = self.pieces[np.isin(self.bodies[self.pieces], self.labels[moving])]
-        return f"is a mechanism: {_names(self.problem.structure, pieces)} is free to turn about a hinge"
+        names = _names(self.problem.structure, pieces)
+        return f"is a mechanism: {names} is free to turn about a hinge"
 
     def _words(self, free: Floats) -> str:
         left, values, _ = np.linalg.svd(free[:, 3:])

@@ -85,7 +85,7 @@ class Solution:
         displacement[-jets.shape[1] :] = surface.divide(jets[:1])[0]
         with np.errstate(all="ignore"):
             stresses = self._stresses(batch, jets)
-        singular = ~(surface.area > 1e-8 * batch.patch.mean_area).all(axis=1)
+        singular = batch.singular
         if singular.any():
             for values, smooth in zip(stresses, self._extrapolated(batch, singular), strict=True):
                 values[:, singular] = smooth

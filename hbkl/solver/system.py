@@ -7,7 +7,7 @@ import numpy as np
 from hbkl.arrays import Floats
 from hbkl.errors import ModelError, RoundingError, TooLargeError
 from hbkl.mechanics.problem import Problem
-from hbkl.resources import blas_threads, free_memory, thread_count
+from hbkl.resources import free_memory
 from hbkl.solver.blocks import Blocks
 from hbkl.solver.cholesky import Cholesky, NotPositiveDefiniteError
 from hbkl.solver.edge_supports import EdgeSupports
@@ -51,9 +51,7 @@ class System:
             parts.append(self.nitsche.matrix())
         matrix = Blocks.total(parts).transformed(space.expansion)
         if not np.isfinite(self.diagonal).all() or not self.diagonal.min() > 0:
-            raise ModelError(
-                "the stiffness is zero or not finite; check the magnitudes of the material and the geometry"
-            )
+            raise ModelError("the stiffness is zero or not finite; check the model's magnitudes")
         extra = [self.points.springs(matrix.diagonal(space.functions))] if len(self.points) else []
         self.matrix = Blocks.total([matrix, *extra, self.edges.constrain(matrix)])
 
@@ -73,8 +71,7 @@ class System:
         self._require(1.15 * self.factor.bytes + 16 * len(self.points) * c * self.space.functions)
         for shift in _SHIFTS:
             try:
-                with blas_threads(thread_count() if self.factor.flops > 2e10 else 1):
-                    self.factor.factorise(shift)
+                self.factor.factorise(shift)
                 break
             except NotPositiveDefiniteError:
                 continue
@@ -106,7 +103,9 @@ class System:
                 break
             u = self._conjugate_gradients(u, external - forces, enough / 100)
         else:
-            if defect > 1e6 * enough:
+            # Where the supports take all the load, the solution itself is no scale.
+            free = self.edges.released(external)[..., None]
+            if defect > 1e6 * enough + 1e-22 * np.vdot(free, self.factor.solve(free)):
                 raise RoundingError("rounding keeps the solution from settling")
             step = np.zeros_like(u)
             forces, energy = self._forces(u, loaded)

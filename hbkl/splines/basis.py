@@ -74,7 +74,7 @@ class Basis:
         found = []
         for direction, axis in enumerate(self.axes):
             knots, which, count = [], [], 0
-            for level in np.flatnonzero(np.diff(self.mesh.starts)):
+            for level in np.flatnonzero(np.diff(self.mesh.starts)).tolist():
                 cells = indices(self.mesh.elements[level])[direction]
                 cells, inverse = np.unique(cells, return_inverse=True)
                 knots.append(axis.local_knots(level, cells))

@@ -102,7 +102,7 @@ class Mesh:
     def ancestors(self, cells: Ints) -> Ints:
         """The element that holds each of a finer mesh's (cells, 3), or -1 if it is split here."""
         found = np.full(len(cells), -1)
-        for level in np.flatnonzero(np.diff(self.starts)):
+        for level in np.flatnonzero(np.diff(self.starts)).tolist():
             open_ = np.flatnonzero((found < 0) & (cells[:, 0] >= level))
             i, j = (cells[open_, 1:] >> (cells[open_, :1] - level)).T
             found[open_] = self.number(level, keys_of(i, j))

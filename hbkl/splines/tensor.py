@@ -45,7 +45,7 @@ def basis_jets(along_u: Floats, along_v: Floats) -> Floats:
     (qu, nu), (qv, nv) = along_u.shape[2:], along_v.shape[2:]
     first = along_u[:, a].swapaxes(1, 2).repeat(nv, axis=3)
     second = np.tile(along_v[:, b].swapaxes(1, 2), nu)
-    return (first[:, :, None] * second[:, None]).reshape(-1, qu * qv, len(a), nu * nv)
+    return np.reshape(first[:, :, None] * second[:, None], (-1, qu * qv, len(a), nu * nv))
 
 
 def quotient_jets(jets: Floats, weight: Floats) -> Floats:
