@@ -77,8 +77,10 @@ def _passes(case: Case) -> bool:
     lines = [f"{case.name}: {result.dofs:,} dofs, {summary['seconds']:.1f} s"]
     for finding in found:
         expected = finding.expected
-        values = (f"{value:.10g}" for value in (finding.value, expected.value))
-        row = _row(finding.label, *values, f"{finding.error:.1e}", f"{expected.tolerance:.1e}")
+        value, reference = f"{finding.value:.10g}", f"{expected.value:.10g}"
+        row = _row(
+            finding.label, value, reference, f"{finding.error:.1e}", f"{expected.tolerance:.1e}"
+        )
         lines.append(f"{row}  {'ok' if finding.passed else 'FAILED'}")
         if expected.source and not finding.passed:
             lines.append(f"    the reference's source: {expected.source}")
