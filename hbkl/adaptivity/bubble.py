@@ -17,7 +17,7 @@ from hbkl.mechanics.problem import range_projector
 from hbkl.resources import in_parallel
 from hbkl.solver.batch import Batch
 from hbkl.solver.loads import Loads
-from hbkl.solver.stiffness import strain_matrices, weighted_operator
+from hbkl.solver.stiffness import gram, strain_matrices
 
 C_A = 3.0
 
@@ -76,19 +76,18 @@ def _local_energies(
     """(elements, states): a(e, e) of the local solutions."""
     c, degree = solved.problem.components, loads[0].degree
     rows = slice(2, -2) if outer is None else slice(None)
-    law = solved.problem.sections[batch.piece].stiffness(3 if c == 1 else 6)
-    operator = weighted_operator(batch, law)
-    count, points = operator.shape[:2]
-    jets = np.array([state.solution.jets(batch) for state in solved.states])
-    jets = jets.transpose(3, 4, 2, 1, 0).reshape(count, points, 6 * c, -1)
-    strains = (operator.reshape(count, points, -1, 6 * c) @ jets).reshape(count, -1, len(loads))
+    section, count = solved.problem.sections[batch.piece], len(batch.elements)
+    strains = np.array([state.solution.strains(batch) for state in solved.states])
+    root = np.linalg.cholesky(section.stiffness(strains.shape[1]))
+    strains = root.T @ (strains * np.sqrt(batch.measure)).reshape(*strains.shape[:2], -1)
+    strains = strains.T.reshape(count, -1, len(loads))
     work = np.stack([load.moments[batch.numbers][:, rows, :, rows] for load in loads], axis=-1)
     residual = work.swapaxes(1, 2).reshape(count, -1, len(loads))
     size = residual.shape[1]
     matrix = np.empty((count, size, size))
     u, v = batch.polynomials(degree)
-    for part, bubbles in strain_matrices(operator, (u[..., rows], v[..., rows]), c):
-        matrix[part] = bubbles.swapaxes(1, 2) @ bubbles
+    for part, bubbles in strain_matrices(batch, section, (u[..., rows], v[..., rows]), c):
+        matrix[part] = gram(bubbles)
         residual[part] -= bubbles.swapaxes(1, 2) @ strains[part]
     if outer is not None:
         matrix, residual = _restricted(matrix, residual, _held(solved, batch.piece, outer, degree))

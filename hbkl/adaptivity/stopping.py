@@ -40,7 +40,7 @@ def stop_before_refining(verdict: Verdict, index: int, frozen: Bools) -> Stop | 
     if all(values[frozen].sum() >= _HOPELESS * values.sum() for values in squares):
         return Stop(
             "rounding",
-            f"Rounding bars smaller elements {_where(verdict, frozen)}, where most of the error lies.",
+            f"Rounding bars smaller elements {_where(verdict, frozen)}, where the error lies.",
         )
     return None
 

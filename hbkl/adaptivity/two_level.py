@@ -24,7 +24,7 @@ from hbkl.splines.mesh import Mesh
 # The thorough space has at least this many Gauss points, and this degree while it is that small.
 # A thin shell on a few elements locks in every space that is only a little richer.
 _LEAST_POINTS, _UNLOCKING_DEGREE = 25_000, 5
-_RAISED_UP_TO = 400_000  # Gauss points; beyond them the thorough space keeps the degree
+_RAISED_UP_TO = 100_000  # Gauss points; beyond them the thorough space keeps the degree
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +50,17 @@ def compare(
         sites = [*sites, Site([spot], solved.problem.position(spot), 1.0)]
     for site in sites:
         near = np.concatenate([space.around(spot, 0).numbers for spot in site.spots])
-        if site.pole or shares[near].sum() < (1e-5 if thorough else 1e-2) * site.order**2:
+        if site.pole or shares[near].sum() < (2e-3 if thorough else 1e-2) * site.order**2:
             continue
         # Enough levels to leave a sixteenth of the squared error there, or a sixty-fourth.
-        depth = int(np.ceil((3 if thorough else 2) / site.order)) + halvings
+        depth = max(int(np.ceil((3 if thorough else 2) / site.order)), halvings + 1)
         depth = min(depth, 30, *(rounding.spare_levels(solved, spot) for spot in site.spots))
         level = int(space.cells[near, 1].max()) + depth
         for spot in site.spots:
             axes = space.bases[spot.piece].axes
-            meshes[spot.piece] = graded(meshes[spot.piece], axes, spot, level, degree // 2 + 2)
+            meshes[spot.piece] = graded(
+                meshes[spot.piece], axes, spot, level, degree // 2 + 2 - thorough
+            )
         # What lies below those levels is extrapolated. A raised degree is worth half a level.
         factors[near] = np.maximum(factors[near], (1 - 4 ** (-site.order * (depth + 0.5))) ** -0.5)
     richer = Space.on(space.pieces, space.breaks, degree, "thb", meshes)

@@ -21,6 +21,23 @@ _LEIBNIZ = (
 )
 
 
+# The strains e_ab = sym(e_a . u,b) and k_ab = -n . u|ab. Each is a sum of terms: a sign, times
+# a vector of the frame (e1, e2, normal), dotted with a row of `Surface.derivatives` of u.
+_STRAINS = (
+    [(1, 0, 0)],  # e11
+    [(1, 1, 1)],  # e22
+    [(1, 0, 1), (1, 1, 0)],  # 2 e12
+    [(-1, 2, 2)],  # k11
+    [(-1, 2, 3)],  # k22
+    [(-1, 2, 4)],  # 2 k12
+)
+
+
+def strain_terms(components: int) -> tuple[list[tuple[int, int, int]], ...]:
+    """A plate only bends."""
+    return _STRAINS[3:] if components == 1 else _STRAINS
+
+
 def dot(a: Floats, b: Floats) -> Floats:
     return np.asarray(np.einsum("i...,i...->...", a, b))
 
@@ -112,21 +129,20 @@ class Surface:
             divided[rows, j] += plain[rows, k] * (factor * inverse[i])
         return divided
 
-    def strain_map(self, components: int) -> list[list[tuple[int, Floats]]]:
-        """The strains, each a sum of (row of `derivatives`) dotted with (components, ...).
-
-        e_ab = sym(e_a . u,b) and k_ab = -n . u|ab. The order is e11, e22, 2 e12, k11, k22, 2 k12.
-        A plate has one component, along z, and only the last three.
-        """
-        down = -self.normal[-components:]
-        bending = [[(2, down)], [(3, down)], [(4, down)]]
-        membrane = [[(0, self.e1)], [(1, self.e2)], [(1, self.e1), (0, self.e2)]]
-        return bending if components == 1 else membrane + bending
+    def frame(self, components: int) -> Floats:
+        """(e1 e2 normal, components, ...). A plate has one component, along z."""
+        return np.array([self.e1[-components:], self.e2[-components:], self.normal[-components:]])
 
     def strains_from(self, derivatives: Floats) -> Floats:
         """(5, components, ...) derivatives of a displacement -> (strains, ...)."""
-        terms = self.strain_map(derivatives.shape[1])
-        return np.array([sum(dot(along, derivatives[k]) for k, along in term) for term in terms])
+        components = derivatives.shape[1]
+        vectors = self.e1, self.e2, self.normal[-components:]
+        return np.array(
+            [
+                sum(sign * dot(vectors[vector], derivatives[row]) for sign, vector, row in terms)
+                for terms in strain_terms(components)
+            ]
+        )
 
     def strains(self, jets: Floats) -> Floats:
         """(jet, components, ...) of a spline field -> (strains, ...)."""
@@ -135,21 +151,12 @@ class Surface:
     def forces(self, resultants: Floats) -> Floats:
         """The transpose of `strains`: (strains, ...) -> (jet, components, ...)."""
         components = 1 if len(resultants) == 3 else 3
+        vectors = self.e1, self.e2, self.normal[-components:]
         conjugate = np.zeros((5, components, *resultants.shape[1:]))
-        for resultant, term in zip(resultants, self.strain_map(components), strict=True):
-            for k, along in term:
-                conjugate[k] += along * resultant
+        for resultant, terms in zip(resultants, strain_terms(components), strict=True):
+            for sign, vector, row in terms:
+                conjugate[row] += vectors[vector] * (sign * resultant)
         return np.asarray(np.einsum("kj...,kc...->jc...", self.derivatives, conjugate))
-
-    def strain_operator(self, components: int) -> Floats:
-        """`strains` as a matrix: (strains, components, jet, ...)."""
-        terms = self.strain_map(components)
-        operator = np.empty((len(terms), components, *self.derivatives.shape[1:]), self.area.dtype)
-        for row, ((k, along), *others) in zip(operator, terms, strict=True):
-            np.multiply(along[:, None], self.derivatives[k], out=row)
-            for k, along in others:
-                row += along[:, None] * self.derivatives[k]
-        return operator
 
     def ambient_strains(self, gradient: Floats, hessian: Floats) -> Floats:
         """The strains of a field given in space, from (components, xyz, ...) and one more xyz."""

@@ -55,7 +55,7 @@ def _rule(count: int) -> tuple[Floats, Floats, Floats]:
 def adaptive_moments(
     space: Space, piece: int, elements: Ints, integrand: Integrand, degree: int
 ) -> tuple[Floats, Bools, float]:
-    """Integrals against each element's Bernstein polynomials, which elements were rough, and a doubt.
+    """Integrals against each element's Bernstein polynomials, the rough elements, and a doubt.
 
     The integrals are (elements, degree + 1, fields, degree + 1). The doubt is the relative error
     that the cells on a slanting jump may leave.
@@ -92,7 +92,8 @@ def adaptive_moments(
         parts.append(moments[done])
         doubt += np.square(errors[done & slanting]).sum()
         owner, low, size = _halved(owner[~done], low[~done], size[~done], rough[~done])
-    doubt = float(np.sqrt(doubt) / (magnitudes.sum() or 1))
+    # A cut cell's error is a few per cent of its roughness, so this is generous.
+    doubt = float(np.sqrt(doubt) / (2 * magnitudes.sum() or 1))
     return sum_by(np.concatenate(owners), np.concatenate(parts), len(elements)), was_rough, doubt
 
 

@@ -14,7 +14,7 @@ from hbkl.mechanics.section import Section
 from hbkl.mechanics.tractions import edge_motion, edge_tractions, twisting_moment
 from hbkl.solver.batch import Batch
 from hbkl.solver.space import Space
-from hbkl.solver.stiffness import strain_matrices, weighted_operator
+from hbkl.solver.stiffness import strain_matrices
 from hbkl.splines.bernstein import gauss_fit
 from hbkl.splines.tensor import basis_jets
 
@@ -155,7 +155,7 @@ def _flux(space: Space, batch: Batch, tractions: Floats, section: Section) -> tu
     fitted = basis_jets(u, v) / np.sqrt(inner.measure)[:, None, None]
     lifting = fitted.swapaxes(2, 3)[:, :, None] @ (tractions @ np.linalg.cholesky(law))
     lifting = lifting.reshape(count, points * rows, -1)
-    matrices = strain_matrices(weighted_operator(inner, law), inner.tables, rows - 1)
+    matrices = strain_matrices(inner, section, inner.tables, rows - 1)
     flux = np.concatenate([lifting[part] @ matrix for part, matrix in matrices])
     flux = flux.reshape(count * points, rows, rows - 1, -1).transpose(0, 3, 1, 2)
     return lifting.reshape(count, points, rows, -1), flux

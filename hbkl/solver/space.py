@@ -18,8 +18,9 @@ from hbkl.splines.basis import Basis
 from hbkl.splines.bernstein import gauss
 from hbkl.splines.mesh import Mesh
 
-# Points per batch: enough to amortise NumPy's calls, few enough to stay in cache.
-BATCH_POINTS = 4096
+# Points per batch: enough to amortise NumPy's calls, few enough to stay in cache. Not a power of
+# two, or the rows of an array would all fall into the same cache lines.
+BATCH_POINTS = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +172,8 @@ class Space:
 
 def runs(items: Ints, points: int) -> list[Ints]:
     """Cuts items with this many points each into batches of equal size."""
-    return np.array_split(items, -(-len(items) * points // BATCH_POINTS)) if len(items) else []
+    count = min(-(-len(items) * points // BATCH_POINTS), len(items))
+    return np.array_split(items, count) if count else []
 
 
 def axes_for(surface: Patch, breaks: tuple[Floats, Floats], degree: int) -> tuple[Axis, Axis]:

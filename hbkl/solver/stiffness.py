@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from hbkl.arrays import Floats, Ints
+from hbkl.mechanics.kinematics import strain_terms
 from hbkl.mechanics.section import Section
 from hbkl.resources import in_parallel
 from hbkl.solver.batch import Batch, Tables
@@ -14,42 +15,52 @@ from hbkl.solver.space import Space
 from hbkl.splines.tensor import basis_jets, jet_moments
 
 _CACHED_POINTS = 250_000  # geometry is kept between passes up to here, at 0.7 kB a point
-_BLOCK_BYTES = 1 << 20  # strain matrices are formed this many bytes at a time
+_BLOCK_BYTES = 1 << 19  # strain matrices are formed this many bytes at a time
 
 
-def weighted_operator(batch: Batch, stiffness: Floats) -> Floats:
-    """From jets to strains scaled so that their squares sum to twice the energy.
+@cache
+def _scaled_strains(section: Section, components: int) -> Floats:
+    """From the frame to the map from derivatives to scaled strains.
 
-    (elements, points, strains * components, jet).
+    (frame vectors * components, strains * components * derivatives).
     """
-    components = 1 if len(stiffness) == 3 else 3
-    operator = batch.surface.strain_operator(components)
-    scaled = np.linalg.cholesky(stiffness).T @ operator.reshape(len(stiffness), -1)
-    scaled = scaled.reshape(-1, batch.measure.size)
-    scaled *= np.sqrt(batch.measure).ravel()
-    return np.ascontiguousarray(scaled.T).reshape(*batch.measure.shape, -1, 6)
+    terms = strain_terms(components)
+    table = np.zeros((len(terms), 3, 5))
+    for strain, parts in zip(table, terms, strict=True):
+        for sign, vector, row in parts:
+            strain[vector, row] = sign
+    root = np.linalg.cholesky(section.stiffness(len(terms)))
+    return np.einsum("st,svk,cd->vctdk", root, table, np.eye(components)).reshape(
+        3 * components, -1
+    )
 
 
 def strain_matrices(
-    operator: Floats, tables: Tables, components: int
+    batch: Batch, section: Section, tables: Tables, components: int
 ) -> Iterator[tuple[slice, Floats]]:
-    """Runs of elements, and their (elements, points * strains, components * functions)."""
-    count, points, rows, _ = operator.shape
+    """The strains of the tables' products, scaled so that their squares sum to a(u, u).
+
+    Yields runs of elements with their (elements, points * strains, components * functions).
+    """
+    surface, (count, points) = batch.surface, batch.measure.shape
+    frame = surface.frame(components) * np.sqrt(batch.measure)
+    frame = frame.reshape(3 * components, count, points)
+    derivatives = surface.derivatives.transpose(2, 3, 0, 1)
+    law = _scaled_strains(section, components)
     functions = tables[0].shape[3] * tables[1].shape[3]
-    step = max(1, _BLOCK_BYTES // (8 * points * rows * functions))
+    step = max(1, _BLOCK_BYTES // (8 * points * (law.shape[1] // 5) * max(functions, 8)))
     for start in range(0, count, step):
         part = slice(start, start + step)
-        strains = operator[part] @ basis_jets(tables[0][part], tables[1][part])
+        slopes = np.ascontiguousarray(derivatives[part]) @ basis_jets(*(t[part] for t in tables))
+        strains = frame[:, part].reshape(len(frame), -1).T @ law
+        strains = strains.reshape(len(slopes), points, -1, 5) @ slopes
         yield part, strains.reshape(len(strains), -1, components * functions)
 
 
-def element_matrices(operator: Floats, tables: Tables, components: int) -> Floats:
-    """(elements, components * functions, the same), for the products of two tables."""
-    size = components * tables[0].shape[3] * tables[1].shape[3]
-    matrices = np.empty((len(operator), size, size))
-    for part, strains in strain_matrices(operator, tables, components):
-        np.matmul(strains.swapaxes(1, 2), strains, out=matrices[part])
-    return matrices
+def gram(strains: Floats) -> Floats:
+    """B^T B. On a copy NumPy takes the general product, which is quicker for small matrices."""
+    other = strains.copy() if strains.shape[2] < 100 else strains
+    return np.asarray(strains.swapaxes(1, 2) @ other)
 
 
 @cache
@@ -86,13 +97,15 @@ class Stiffness:
 
         def integrate(number: int) -> tuple[Ints, Floats, Ints]:
             batch = self._batch(number)
-            law = self.sections[batch.piece].stiffness(3 if c == 1 else 6)
-            matrices = element_matrices(weighted_operator(batch, law), batch.tables, c)
-            blocks = matrices.reshape(len(matrices), -1).take(entries, axis=1).reshape(-1, c, c)
+            blocks = np.empty((len(batch.elements), len(entries)))
+            for part, strains in strain_matrices(
+                batch, self.sections[batch.piece], batch.tables, c
+            ):
+                gram(strains).reshape(len(strains), -1).take(entries, 1, blocks[part], "clip")
             splines = space.splines[batch.numbers]
             touched, local = np.unique(splines, return_inverse=True)
             targets = (local.reshape(splines.shape)[:, a] * slots + slot).ravel()
-            summed = sum_by(targets, blocks, len(touched) * slots)
+            summed = sum_by(targets, blocks.reshape(-1, c, c), len(touched) * slots)
             return touched, summed.reshape(-1, slots, c, c), splines
 
         count = space.expansion.shape[0]

@@ -19,11 +19,10 @@ def field_jets(along_u: Floats, along_v: Floats, coefficients: Floats) -> Floats
     """(elements, nu, fields, nv) coefficients -> (jet, fields, elements, points), v fastest."""
     count, nu, fields, nv = coefficients.shape
     orders, qu, qv = along_u.shape[1], along_u.shape[2], along_v.shape[2]
-    half = coefficients.reshape(count, 1, nu * fields, nv) @ along_v.swapaxes(2, 3)
-    half = half.reshape(count, orders, nu, fields * qv)
-    jets = np.empty((jet_size(orders - 1), fields, count, qu, qv))
-    for jet, (a, b) in zip(jets, JET, strict=False):
-        jet[...] = (along_u[:, a] @ half[:, b]).reshape(count, qu, fields, qv).transpose(2, 0, 1, 3)
+    half = coefficients.reshape(count, -1, nv) @ along_v.reshape(-1, orders * qv, nv).swapaxes(1, 2)
+    whole = along_u.reshape(-1, orders * qu, nu) @ half.reshape(count, nu, -1)
+    whole = whole.reshape(count, orders, qu, fields, orders, qv).transpose(1, 4, 3, 0, 2, 5)
+    jets = np.array([whole[a, b] for a, b in JET[: jet_size(orders - 1)]], order="C")
     return jets.reshape(-1, fields, count, qu * qv)
 
 

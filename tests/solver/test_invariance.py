@@ -35,7 +35,7 @@ def test_rigid_motions_cost_no_energy(text, seed):
     case = case_of(text, 3 + seed % 2, 2, loads=None, boundary=boundary)
     solved = solve(case, randomly_refined(space_of(case), seed, steps=2))
     fields = solved.solution.sample(np.array([0.0, 0.6, 1.0]))
-    expected = [0.1, 0, 1] + np.cross([-0.5, -0.3, -0.2], fields.position)
+    expected = np.array([0.1, 0, 1]) + np.cross([-0.5, -0.3, -0.2], fields.position)
     assert fields.displacement == pytest.approx(expected, abs=1e-7)
     assert solved.states[0].energy < 1e-20 * case.problem.sections[0].stretching
 

@@ -59,7 +59,7 @@ def test_rough_loads_are_integrated_unasked(load, total, tolerance):
 def test_a_slanting_jump_is_integrated_within_the_stated_doubt(inside, area):
     case = case_of(SQUARE, 3, 2, loads={"type": "surface", "force": f"where({inside}, 1, 0)"})
     loads = Loads.of(case.problem, space_of(case))
-    assert abs(loads.first_moments()[0, 0] / area - 1) < loads.doubt < 3e-4
+    assert abs(loads.first_moments()[0, 0] / area - 1) < loads.doubt < 5e-5
 
 
 def test_a_load_that_is_integrable_only_against_held_functions():
@@ -88,10 +88,10 @@ def test_reactions_balance_every_kind_of_load(basis):
     case = case_of(
         WARPED,
         basis=basis,
-        boundary="""[{edge: u0, type: clamped}, {edge: v0, fix: [z]}, {edge: v1, rotation: 1e-4 * x},
+        boundary="""[{edge: u0, type: clamped}, {edge: v0, fix: z}, {edge: v1, rotation: 1e-4 * x},
                      {uv: [0.8, 0.6], fix: [x, z]}, {uv: [0.5, 0], type: pinned}]""",
         loads="""[{type: pressure, value: 1 + x}, {type: point, uv: [0.3, 1], force: [1, 2, 3]},
-                  {type: edge, edge: u1, force: [y, 0, 1]}, {type: moment, edge: all, value: 0.2}]""",
+                  {type: edge, edge: u1, force: [y, 0, 1]}, {type: moment, edge: all, value: 1}]""",
     )
     solved = solve(case, randomly_refined(space_of(case), 1))
     found = reactions(solved.system, solved.states[0])
