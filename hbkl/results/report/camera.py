@@ -6,7 +6,7 @@ import numpy as np
 
 from hbkl.arrays import Floats
 
-COLUMNS, MOST_ROWS = 1300, 960
+COLUMNS, _MOST_ROWS = 1300, 960
 _MARGIN = 0.04
 
 PLAN = np.eye(3)  # a view: the directions to the right, upward and towards the eye
@@ -24,7 +24,7 @@ class Camera:
         seen = points @ view.T
         wide, high, _ = np.ptp(seen, axis=0)
         border = 2 * _MARGIN * COLUMNS
-        scale = 1 / max(wide / (COLUMNS - border), high / (MOST_ROWS - border))
+        scale = 1 / max(wide / (COLUMNS - border), high / (_MOST_ROWS - border))
         centre = (seen.min(axis=0) + seen.max(axis=0)) / 2 @ view
         return cls(view, centre, scale, (max(round(high * scale + border), 260), COLUMNS))
 
@@ -53,4 +53,4 @@ def oblique_view(points: Floats, areas: Floats) -> Floats:
     azimuths = np.radians([-55, -35, -70, -20, 35, 55, -125, -145])
     views = [view_from(np.array([np.cos(a), np.sin(a), np.tan(np.radians(32))])) for a in azimuths]
     filled = [np.abs(areas @ v[2]).sum() * Camera.showing(points, v).scale ** 2 for v in views]
-    return next(v for v, area in zip(views, filled, strict=True) if area >= 0.75 * max(filled))
+    return next(v for v, area in zip(views, filled, strict=True) if area >= 0.55 * max(filled))

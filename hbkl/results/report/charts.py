@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, NullFormatter
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter
 
 from hbkl.arrays import Floats
 from hbkl.results.report.figures import GREY, INK, Image, saved
@@ -20,6 +20,8 @@ MOST_PROBES = 6
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288")
 _MARKERS = "os^Dv<>Ph"
 _TRUE: dict[str, Any] = {"linestyle": "--", "markerfacecolor": "white"}
+_BAR: dict[str, Any] = {"marker": "*", "ms": 11, "mec": INK, "ls": ""}
+_BELOW: dict[str, Any] = {"textcoords": "offset points", "ha": "right", "va": "top", "size": 9}
 
 
 def error_charts(runs: Sequence[Run]) -> Iterator[Image]:
@@ -35,7 +37,7 @@ def probe_charts(runs: Sequence[Run]) -> Iterator[Image]:
         having = [run for run in runs if name in run.summary["probes"]]
         if max(len(run.history) for run in having) < 2:
             continue
-        if any(any(run.summary["probes"][name]["displacement"]) for run in having):
+        if any(abs(run.history[-1].probes[name].displacement).max() > run.dust for run in having):
             yield _displacement(having, name, f"probe{k}_displacement.svg")
         if regular := [
             run for run in having if any(run.summary["probes"][name]["von_mises"] or ())
@@ -69,8 +71,8 @@ def _convergence(runs: Sequence[Run]) -> Image:
             axes.plot(x, error, **_style(run) | _TRUE)
             keys["true error"] = _key(runs, marker="o", **_TRUE)
         if bar := run.summary["relative_error"]:
-            axes.plot(x[-1], bar, **_style(run) | {"marker": "*", "ms": 11, "mec": INK})
-            keys["error bar"] = _key(runs, marker="*", ms=11, mec=INK, ls="")
+            axes.plot(x[-1], bar, **_style(run) | _BAR)
+            keys["error bar"] = _key(runs, **_BAR)
         if tolerance := run.summary["tolerance"]:
             axes.axhline(tolerance, color=_style(run)["color"], ls=":", lw=1)
             keys["tolerance"] = _key(runs, ls=":", lw=1)
@@ -81,9 +83,8 @@ def _convergence(runs: Sequence[Run]) -> Image:
         x = np.array([max(x_end / 1.8, first), x_end])
         y = 0.5 * y_end * (x / x_end) ** (1 - degree)
         axes.plot(x, y, color=GREY, lw=1)
-        middle, offset = np.sqrt([x.prod(), y.prod()]), {"textcoords": "offset points"}
-        label = f"slope \N{MINUS SIGN}{degree - 1}"
-        axes.annotate(label, middle, (-3, -3), ha="right", va="top", c=GREY, size=9, **offset)
+        middle = np.sqrt(x.prod()), np.sqrt(y.prod())
+        axes.annotate(f"slope \N{MINUS SIGN}{degree - 1}", middle, (-3, -3), c=GREY, **_BELOW)
     axes.set_yscale("log")
     _round_ticks(axes.yaxis)
     caption = "Errors are divided by the energy norm of the last solution."
@@ -158,12 +159,11 @@ def _round_ticks(axis: Axis) -> None:
     """Plain numbers on a logarithmic axis, however short or long it is."""
     low, high = axis.get_view_interval()
     powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
-    for steps in ([1], [1, 2, 5], [1, 1.5, 2, 3, 4, 6, 8], np.arange(1, 10, 0.5), np.r_[1:10:0.1]):
-        ticks = np.array([x for x in np.outer(powers, steps).ravel() if low <= x <= high])
-        if len(ticks) >= 3:
-            break
-    axis.set_major_locator(FixedLocator(ticks.tolist(), nbins=9))
-    axis.set_major_formatter(lambda value, _: number(value, 3))
+    steps = [1] if high > 100 * low else [1, 2, 5] if high > 10 * low else [1, 1.5, 2, 3, 5, 7]
+    ticks = [x for x in np.outer(powers, steps).ravel() if low <= x <= high]
+    even = MaxNLocator(6, steps=[1, 2, 5, 10])
+    axis.set_major_locator(FixedLocator(ticks, nbins=9) if high > 4 * low else even)
+    axis.set_major_formatter(lambda value, _: number(value))
     axis.set_minor_formatter(NullFormatter())
 
 

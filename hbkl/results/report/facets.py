@@ -28,7 +28,7 @@ class Facets:
     def of(cls, result: Result) -> "Facets":
         solution, count = result._state.solution, result.elements
         affordable = max(int(np.sqrt(_POINTS / count)) - 1, 2 if count < _POINTS else 1)
-        wanted = max(int(np.ceil(_ACROSS * solution.space.widths.max())), 2)
+        wanted = int(np.clip(_ACROSS * solution.space.widths.max(), 2, _ACROSS // 2))
         cuts = min(affordable, wanted)
         fields = solution.sample(np.linspace(0, 1, cuts + 1))
         grid = np.arange((cuts + 1) ** 2).reshape(cuts + 1, -1)

@@ -16,7 +16,7 @@ _UNFINISHED = (
 
 
 def description(run: Run) -> str:
-    patches, method = run.history[-1]._state.model.structure.patches, run.case["adaptivity"]
+    patches, method = run.structure.patches, run.case["adaptivity"]
     return (
         f"{'Kirchhoff plate' if run.plate else 'Kirchhoff-Love shell'}, "
         f"{counted(len(patches), 'patch')}, degree {run.degree}, "
@@ -53,7 +53,7 @@ def key_figures(run: Run) -> Element:
     tiles = [
         *([_goal(summary["goal"])] if summary["goal"] else []),
         ("Error bar", *error_bar(run)),
-        ("Peak von Mises stress", *peak_stress(run)),
+        ("Peak stress", *peak_stress(run)),
         ("Strain energy", number(summary["energy"]), "of the last iteration"),
         ("Last mesh", counted(summary["dofs"], "dof"), mesh),
     ]
@@ -77,7 +77,8 @@ def error_bar(run: Run) -> tuple[str, str]:
         or run.case["adaptivity"]["estimator"] == "two_level"
     ):
         return "none", "the error could not be bounded on this mesh"
-    return "none", "set adaptivity.tolerance to get one"
+    guess = number(run.history[-1].relative_eta, 1)
+    return "none", f"the estimate is about {guess}, relative; set a tolerance to get a bar"
 
 
 def peak_stress(run: Run) -> tuple[str, str]:
@@ -88,7 +89,7 @@ def peak_stress(run: Run) -> tuple[str, str]:
     if peak is None:
         first = f"at {point_text(places[0]['position'])}" if places else ""
         return "singular", first + (f" and {len(places) - 1} more" if len(places) > 1 else "")
-    where = f"at {point_text(peak['position'])}" if peak["von_mises"] else "everywhere"
+    where = f"von Mises, at {point_text(peak['position'])}" if peak["von_mises"] else "everywhere"
     return number(peak["von_mises"], 4), where + ", singular places aside" * bool(places)
 
 

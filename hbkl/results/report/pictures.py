@@ -7,27 +7,29 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.ticker import MaxNLocator
+from scipy.spatial import KDTree
 
 from hbkl.arrays import Floats
 from hbkl.errors import point_text
 from hbkl.geometry.places import edge_points
 from hbkl.geometry.structure import Edge
-from hbkl.results.report.camera import COLUMNS, MOST_ROWS, PLAN, Camera, oblique_view, view_from
+from hbkl.results.report.camera import COLUMNS, PLAN, Camera, oblique_view, view_from
 from hbkl.results.report.facets import Facets
 from hbkl.results.report.figures import Image, saved
 from hbkl.results.report.run import Run
-from hbkl.results.report.scene import Scene
+from hbkl.results.report.scene import SMALLEST, Scene
 from hbkl.results.report.wording import counted, number
 
 _REGULAR = 0.99  # of the area: the stress scale covers this much where the peak means nothing
+_NEAR = 0.05  # of the model's size: and it covers all that is farther from a singular place
 _MOST_NAMED = 8  # probes in a picture
-_DETAIL = 50  # width of the magnified view, in diameters of the smallest element
+_DETAIL = 24  # radius of the magnified view, in diameters of the smallest element
 
 
 class Pictures:
     def __init__(self, run: Run) -> None:
         self._run, self._last = run, Facets.of(run.history[-1])
-        self._structure = run.history[-1]._state.model.structure
+        self._structure = run.structure
         self._oblique = oblique_view(self._last.position, self._last.areas)
         self._flat = bool(np.ptp(self._last.position[:, 2]) <= self._structure.tolerance)
         self._camera = Camera.showing(self._last.position, PLAN if self._flat else self._oblique)
@@ -40,7 +42,7 @@ class Pictures:
 
     def meshes(self, iterations: Sequence[int]) -> Iterator[Image]:
         history = self._run.history
-        colours = _colours("YlGnBu", history[-1].levels, 0.08, 0.12 * min(history[-1].levels, 6))
+        colours = _colours("YlGnBu", history[-1].levels, 0.08, 0.11 * min(history[-1].levels, 6))
         for index in iterations:
             result = history[index]
             facets = self._last if result is history[-1] else Facets.of(result)
@@ -48,6 +50,8 @@ class Pictures:
             scene.mesh(colours)
             size = f"{counted(result.elements, 'element')} on {counted(result.levels, 'level')}"
             caption = f"{size}, {counted(result.dofs, 'dof')}."
+            if facets.diameters.min() * self._camera.scale <= SMALLEST:
+                caption += " Elements too small to outline show only their colour."
             yield self._saved(scene, f"mesh_{index:03d}", f"Iteration {index}", caption)
             if index == iterations[-1]:
                 yield from self._detail(facets, index, colours)
@@ -76,7 +80,7 @@ class Pictures:
     def _stress(self) -> Iterator[Image]:
         facets, summary = self._last, self._run.summary
         peak, places = summary["peak_stress"], summary["singularities"]
-        levels = _levels(stress_limit(facets, self._run))
+        levels = _levels(_stress_limit(facets, self._run))
         colours = _colours("turbo", len(levels) - 1, 0.1, 0.92).with_extremes(over="#f542d7")
         caption = "At each point, that of the face where it is larger."
         if facets.stress.max() > levels[-1]:
@@ -100,23 +104,25 @@ class Pictures:
             if scene.hidden < 0.1:
                 break
             camera = Camera.showing(facets.position, view_from(-camera.view[2]))
-            title, caption = "The same from the opposite side", "Faint marks lie behind the wall."
+            title, caption = "The same from the opposite side", "Faint marks are behind the wall."
 
     def _detail(self, facets: Facets, index: int, colours: Colormap) -> Iterator[Image]:
         """The finest elements, seen along their normal, if the whole view cannot show them."""
         sizes = np.where(facets.level == facets.level.max(), facets.diameters, np.inf)
         finest = int(sizes.argmin())
-        if not facets.level.any() or not 0 < sizes[finest] * self._camera.scale < COLUMNS / 150:
+        if not 0 < sizes[finest] * self._camera.scale <= SMALLEST:
             return
-        width, centres = _DETAIL * sizes[finest], facets.by_element.mean(axis=1)
+        reach, centres = _DETAIL * sizes[finest], facets.by_element.mean(axis=1)
         distance = np.linalg.norm(centres - centres[finest], axis=1)
-        centre = centres[np.isfinite(sizes) & (distance < width / 3)].mean(axis=0)
+        centre = centres[np.isfinite(sizes) & (distance < reach)].mean(axis=0)
         normal = facets.areas[facets.element == finest].sum(axis=0)
         eye = self._camera.view[2]
         view = view_from(eye if self._flat else normal * np.copysign(1, normal @ eye))
-        camera = Camera(view, centre, COLUMNS / width, (MOST_ROWS, COLUMNS))
-        scene = Scene(facets, facets.position, camera, distance < width + facets.diameters)
+        framed = facets.position[np.linalg.norm(facets.position - centre, axis=1) < reach]
+        camera = Camera.showing(framed, view)
+        scene = Scene(facets, facets.position, camera, distance < 3 * reach + facets.diameters)
         scene.mesh(colours)
+        width = COLUMNS / camera.scale
         near = point_text(np.round(centre, 1 - int(np.floor(np.log10(width)))))
         caption = f"A view {number(width, 2)} wide of the finest elements, near {near}."
         yield self._saved(scene, f"mesh_{index:03d}_detail", f"Iteration {index}, close", caption)
@@ -126,12 +132,18 @@ class Pictures:
         return saved(scene.figure, f"{prefix}{name}.png", title, caption)
 
 
-def stress_limit(facets: Facets, run: Run) -> float:
+def _stress_limit(facets: Facets, run: Run) -> float:
     """What the colour scale must reach. A peak that may be singular does not count."""
-    peak, largest = run.summary["peak_stress"], float(facets.stress.max())
-    if run.ended and not run.summary["singularities"]:
+    places, largest = run.summary["singularities"], float(facets.stress.max())
+    if run.ended and not places:
         return largest
-    return max(facets.stress_on(_REGULAR), peak["von_mises"] if peak else 0) or largest
+    limits = [facets.stress_on(_REGULAR)]
+    if places:
+        distance = KDTree([place["position"] for place in places]).query(facets.position)[0]
+        limits.append(facets.stress[distance > _NEAR * run.structure.size].max(initial=0))
+    if peak := run.summary["peak_stress"]:
+        limits.append(peak["von_mises"])
+    return max(limits) or largest
 
 
 def _levels(top: float) -> Floats:

@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from hbkl.errors import InputError
+from hbkl.geometry.structure import Structure
 from hbkl.results.history import HISTORY, History, read_history
 from hbkl.results.summary import Summary
 
@@ -45,6 +46,15 @@ class Run:
     def ended(self) -> bool:
         """Whether the loop came to its end, where singularities and error bars are worked out."""
         return self.summary["status"] not in ("running", "interrupted", "failed")
+
+    @property
+    def structure(self) -> Structure:
+        return self.history[-1]._state.model.structure
+
+    @cached_property
+    def dust(self) -> float:
+        """Displacements up to this are rounding errors, as at a probe on a support."""
+        return 1e-13 * float(abs(self.history[-1]._state.coefficients).max())
 
     def meshes(self, chosen: Sequence[int]) -> list[int]:
         """Those of the iterations that this run has; by default the first, middle and last."""

@@ -17,7 +17,7 @@ from hbkl.results.report.raster import rasterize
 from hbkl.results.report.wording import number, shortened
 
 _WIDTH, _DPI = 5.4, 200  # inches
-_SMALLEST = 9  # pixels; the edges of smaller elements would hide their colour
+SMALLEST = 9  # pixels; the edges of smaller elements would hide their colour
 _LIGHT = np.array([-0.35, 0.45, 0.82])  # in the view's directions
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
@@ -65,8 +65,12 @@ class Scene:
     def mesh(self, colours: Colormap) -> None:
         """Draws the elements, each in the colour of its level."""
         facets, raster = self._facets, self._raster
-        large = facets.diameters * self._camera.scale > _SMALLEST
-        edges = raster.borders(np.where(large[self._element], self._element, len(large)))
+        pixels = facets.diameters[self._element] * self._camera.scale
+        thin, bold = (
+            raster.borders(np.where(pixels > least, self._element, len(facets.level)))
+            for least in (SMALLEST, 5 * SMALLEST)
+        )
+        edges = thin | np.roll(bold, (-1, -1), (0, 1))
         level = facets.level[self._element][raster.triangle[raster.covered]]
         self._paint(colours(np.arange(colours.N))[level, :3], edges)
         norm = BoundaryNorm(np.arange(colours.N + 1) - 0.5, colours.N)
@@ -113,7 +117,7 @@ class Scene:
         image = np.full((*raster.covered.shape, 3), 255, np.uint8)
         image[raster.covered] = 255 * colours * shade[:, None]
         if edges is not None:
-            image[edges] = image[edges] * 0.3
+            image[edges] = image[edges] * 0.45
         outline = raster.borders(self._facets.piece[self._element]) | raster.contours()
         image[outline] = np.multiply(to_rgb(INK), 255)
         self._axes.imshow(image, origin="lower", extent=self._camera.extent, aspect="auto")

@@ -11,7 +11,7 @@ from hbkl.results.report.findings import error_bar, peak_stress
 from hbkl.results.report.markup import Content, table, tag
 from hbkl.results.report.run import Run
 from hbkl.results.report.wording import counted, inline, number, shortened, with_error
-from hbkl.results.summary import ProbeSummary, Resultant
+from hbkl.results.summary import Resultant
 
 
 def probes(run: Run) -> Element:
@@ -23,7 +23,7 @@ def probes(run: Run) -> Element:
         rows.append(
             [
                 _named(name, point_text(probe["position"])),
-                *(_displacement(probe, axis) for axis in axes),
+                *(_displacement(run, name, axis) for axis in axes),
                 *(
                     "singular" if stress is None else number(stress[k], 4, max(stress)) + doubt
                     for k in faces
@@ -35,7 +35,7 @@ def probes(run: Run) -> Element:
 
 
 def reactions(run: Run) -> Element:
-    found, size = run.summary["reactions"], run.history[-1]._state.model.structure.size
+    found, size = run.summary["reactions"], run.structure.size
     columns = [2, 3, 4] if run.plate else range(6)
     lever = np.repeat([1, size], 3)
 
@@ -98,7 +98,7 @@ def overview(runs: Sequence[Run]) -> Element:
                 error_bar(run)[0],
                 number(summary["energy"]),
                 peak_stress(run)[0],
-                *(_displacement(found[n], k) if n in found else "" for n, k in axes.items()),
+                *(_displacement(run, n, k) if n in found else "" for n, k in axes.items()),
             ]
         )
     heads = ["run", "status", "dofs", "error bar", "strain energy", "peak stress"]
@@ -113,12 +113,14 @@ def settings(runs: Sequence[Run], differing: dict[str, list[object]]) -> Element
     return table(["run", *differing], rows)
 
 
-def _displacement(probe: ProbeSummary, axis: int) -> str:
+def _displacement(run: Run, name: str, axis: int) -> str:
+    probe = run.summary["probes"][name]
     value, error = probe["displacement"][axis], probe["error"]
-    scale = max(map(abs, probe["displacement"]))
+    if abs(value) + (error[axis] if error else 0) <= run.dust:
+        return "0"
     if error is None:
-        return number(value, 6, scale)
-    return "0" if abs(value) + error[axis] < 1e-12 * scale else with_error(value, error[axis])
+        return number(value, 6, max(map(abs, probe["displacement"])))
+    return with_error(value, max(error[axis], run.dust))
 
 
 def _named(name: str, detail: str) -> Element:

@@ -38,8 +38,6 @@ def bound(error: float) -> str:
 
 def with_error(value: float, error: float) -> str:
     """The value down to the error's second digit. The error also covers that rounding."""
-    if error == 0:
-        return number(value)
     place = Decimal(error).adjusted() - 1
     shown = round(value, -place)
     digits = min(max(Decimal(repr(shown)).adjusted() - place + 1, 1), 17)
