@@ -47,14 +47,9 @@ class Analysis:
             yield iteration
 
     def _loop(self) -> Iterator[Iteration]:
-        problem, settings, restart = self.problem, self.settings, self._restart
-        cells, first = (restart.cells, restart.index) if restart else (None, 0)
-        pieces, places = problem.structure.pieces, sites(problem)
-        space = Space.build(pieces, settings.breaks, settings.degree, settings.basis, cells)
-        if (dofs := space.functions * problem.components) > (
-            settings.max_dofs or dofs
-        ) and not restart:
-            raise InputError(f"the first mesh has {dofs:,} dofs, more than adaptivity.max_dofs")
+        problem, settings = self.problem, self.settings
+        first = self._restart.index if self._restart else 0
+        space, places = self._first_space(), sites(problem)
         for index in count(first):
             try:
                 solved = solve_on(problem, space, settings)
@@ -65,17 +60,16 @@ class Analysis:
                     raise
                 stop: stopping.Stop | None = stopping.stop_for_failure(error)
                 break
-            estimated = time.perf_counter()
             if index == first:
                 check_goal(verdict)
-
             frozen = rounding.frozen(solved)
+            stop = stopping.stop_before_refining(verdict, index, frozen)
+            estimated = time.perf_counter()
+
             marked = marks_for(space, verdict.steering(), frozen, settings)
-            if not (stop := stopping.stop_before_refining(verdict, index, frozen)):
+            if not stop:
                 space, marked = refine(space, marked, frozen, settings.admissibility)
-                stop = stopping.stop_for_size(
-                    space.functions * problem.components, settings.max_dofs
-                )
+                stop = stopping.stop_for_size(self._dofs(space), settings.max_dofs)
 
             seconds = {"estimate": estimated - began, "refine": time.perf_counter() - estimated}
             yield self._record(index, verdict, marked, solved.seconds | seconds)
@@ -84,6 +78,18 @@ class Analysis:
         assert stop is not None
         warnings = stopping.rounding_warnings(verdict, frozen)
         self.outcome = outcome_of(verdict, stop.status, stop.reason, warnings)
+
+    def _dofs(self, space: Space) -> int:
+        return space.functions * self.problem.components
+
+    def _first_space(self) -> Space:
+        settings, cells = self.settings, self._restart.cells if self._restart else None
+        pieces = self.problem.structure.pieces
+        space = Space.build(pieces, settings.breaks, settings.degree, settings.basis, cells)
+        if stopping.stop_for_size(dofs := self._dofs(space), settings.max_dofs):
+            mesh = "the mesh to resume from" if self._restart else "the first mesh"
+            raise InputError(f"{mesh} has {dofs:,} dofs, more than adaptivity.max_dofs")
+        return space
 
     def _record(
         self, index: int, verdict: Verdict, marked: Bools, seconds: dict[str, float]

@@ -1,6 +1,6 @@
 """The points at which a solution may be singular, and how strongly at worst."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from hbkl.solver.ties import vertices
 from hbkl.splines.axis import Axis
 from hbkl.splines.mesh import Mesh, keys_of
 
+RIGHT_ANGLE = 0.7  # the lowest order at such a corner: a clamped edge that meets a free one
+
 
 @dataclass(frozen=True, eq=False)
 class Site:
@@ -18,7 +20,9 @@ class Site:
     position: Floats
     order: float  # the error in the energy norm near it falls at least as h^order
     angle: float | None = None  # of the material around a corner; None away from corners
+    flat: bool = True  # no fold runs into it
     pole: bool = False
+    forced: bool = False  # a point load or support acts there, or a goal's dual load
 
 
 def sites(problem: Problem) -> list[Site]:
@@ -34,11 +38,18 @@ def sites(problem: Problem) -> list[Site]:
                 groups.append(group)
                 seen.update(group)
     found = [_corner(problem, group) for group in groups]
-    for spot, images in sorted(problem.images.items()):
-        position = problem.position(spot)
-        if not any(coincide(problem, site.position, position) for site in found):
-            found.append(Site(images, position, 1.0))
+    for spot in sorted(problem.images):
+        found = with_force(problem, found, spot)
     return found
+
+
+def with_force(problem: Problem, known: list[Site], spot: Spot) -> list[Site]:
+    position = problem.position(spot)
+    positions = np.array([site.position for site in known])
+    k = int(np.linalg.norm(positions - position, axis=1).argmin())
+    if coincide(problem, positions[k], position):
+        return [*known[:k], replace(known[k], forced=True), *known[k + 1 :]]
+    return [*known, Site(problem.images.get(spot, [spot]), position, 1.0, forced=True)]
 
 
 def coincide(problem: Problem, a: Floats, b: Floats) -> bool:
@@ -46,25 +57,26 @@ def coincide(problem: Problem, a: Floats, b: Floats) -> bool:
 
 
 def _corner(problem: Problem, spots: list[Spot]) -> Site:
-    angle, hinged, pole = 0.0, False, False
+    angle, hinged, pole, normals = 0.0, False, False, []
     for piece, u, v in spots:
         sides = [2 * k + int(t) for k, t in enumerate((u, v)) if t in (0, 1)]
         pole |= any(side in problem.structure.pieces[piece].poles for side in sides)
         edges = (Edge(piece, side) for side in sides)
         hinged |= any(e in problem.held and e not in problem.held_rotations for e in edges)
-        if len(sides) < 2:
-            angle += np.pi * (2 - len(sides))
-            continue
-        inside = np.abs(np.array([[u, v]]) - 1e-6)
+        inside = np.clip([[u, v]], 1e-6, 1 - 1e-6)
         _, a, b = problem.structure.pieces[piece].surface.evaluate(inside, 1)[:, 0]
-        angle += np.arctan2(np.linalg.norm(np.cross(a, b)), (a @ b) * (1 if u == v else -1))
-    order = 0.7 if angle < np.radians(100) else 0.5
+        area = np.linalg.norm(normal := np.cross(a, b))
+        normals.append(normal / (area or 1))
+        corner = np.arctan2(area, (a @ b) * (1 if u == v else -1))
+        angle += corner if len(sides) == 2 else np.pi * (2 - len(sides))
+    flat = bool(np.abs(np.array(normals) @ normals[0]).min() > 0.99)
+    order = RIGHT_ANGLE if angle < np.radians(100) else 0.5
     if hinged:
         # Between simply supported edges the exponents are multiples of pi / angle, which come
         # arbitrarily close to one as the corner flattens. A straight edge has none of them.
         orders = np.abs(np.array([1, 2]) * np.pi / max(angle, 0.1) - 1)
         order = min([order, *orders[orders > 1e-3]])
-    return Site(spots, problem.position(spots[0]), order, float(angle), pole)
+    return Site(spots, problem.position(spots[0]), order, float(angle), flat, pole)
 
 
 def graded(mesh: Mesh, axes: tuple[Axis, Axis], spot: Spot, level: int, reach: int) -> Mesh:

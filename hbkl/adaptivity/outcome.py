@@ -16,7 +16,7 @@ def outcome_of(last: Verdict, status: Status, reason: str, warnings: list[str]) 
     peak, size = largest_stress(solved)
     singularities = find_singularities(solved, last.sites, list(probes.values()), peak.value / 4)
     places = [np.array(singularity.position) for singularity in singularities]
-    spoilt = any(np.linalg.norm(place - peak.position) < 2 * size for place in places)
+    spoilt = any(np.linalg.norm(place - peak.position) <= size for place in places)
     return Outcome(
         status,
         reason,

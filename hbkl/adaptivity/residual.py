@@ -12,7 +12,7 @@ from hbkl.arrays import Floats, Ints
 from hbkl.geometry.joints import free_ranges
 from hbkl.geometry.structure import Edge, Seam
 from hbkl.mechanics.kinematics import dot
-from hbkl.mechanics.problem import scalar_at, vector_at
+from hbkl.mechanics.problem import scalar_at
 from hbkl.mechanics.tractions import edge_tractions
 from hbkl.solver.batch import Batch
 from hbkl.solver.loads import edge_actions
@@ -59,18 +59,9 @@ class _Plate:
         self.rigidity = np.array([section.bending for section in problem.sections])[
             space.cells[:, 0]
         ]
-        forces = [
-            (load.spot, vector_at(load.force, problem.position(load.spot)[:, None])[2, 0])
-            for load in problem.point_loads
-        ]
-        forces += zip(
-            (s.spot for s in problem.point_supports),
-            solved.states[0].point_forces[:, 0],
-            strict=True,
-        )
         self.points = [
             (problem.position(spot), self.sizes[space.around(spot).numbers].min() / 2, force)
-            for spot, force in forces
+            for spot, (force,) in solved.point_forces
         ]
 
     def add_interior(self, piece: int, elements: Ints) -> None:

@@ -8,14 +8,12 @@ from hbkl.adaptivity.solved import Solved, solve_on
 from hbkl.arrays import Floats
 from hbkl.errors import RoundingError, TooLargeError
 from hbkl.geometry.first_mesh import first_breaks
-from hbkl.geometry.structure import Spot
-from hbkl.mechanics.problem import Problem, vector_at
 from hbkl.solver.space import Space, axes_for
 from hbkl.splines.mesh import Mesh
 
 _DEPTH = 12  # levels of the trial mesh at each corner
 _GROWTH = 1.05  # over its last five levels, of a stress that has no limit
-_MOST_CORNERS = 24
+_MOST_CORNERS = 48  # of pieces; those with the highest stress come first
 
 
 def largest_stress(solved: Solved) -> tuple[Peak, float]:
@@ -45,51 +43,46 @@ def find_singularities(
         stress = max(solved.solution.at(spot).von_mises.max() for spot in site.spots)
         if cause or any(coincide(problem, site.position, x) for x in watched):
             stress = np.inf
-        reentrant = 1.02 < site.angle / np.pi < 1.98
-        if stress > notable or (reentrant and np.isfinite(notable)):
+        reentrant = site.flat and 1.02 < site.angle / np.pi < 1.98
+        if stress >= notable or (reentrant and np.isfinite(notable)):
             doubtful.append(
                 (stress, site, cause or ("re-entrant corner" if reentrant else "corner"))
             )
-    doubtful = sorted(doubtful, key=lambda row: -row[0])[:_MOST_CORNERS]
-    growing = _growing(problem, [site for _, site, _ in doubtful])
+    doubtful.sort(key=lambda row: -row[0])
+    counts = np.cumsum([len(site.spots) for _, site, _ in doubtful])
+    doubtful = doubtful[: max(1, int(np.searchsorted(counts, _MOST_CORNERS, side="right")))]
+    growing = _growing(solved, [site for _, site, _ in doubtful])
     found += [row[1:] for row, grows in zip(doubtful, growing, strict=True) if grows]
     return tuple(Singularity(tuple(site.position.tolist()), cause) for site, cause in found)
 
 
 def _point_forces(solved: Solved) -> list[tuple[Floats, str]]:
     """Where a force acts on a point, unless a support takes it right there."""
-    problem = solved.problem
-    acting: list[tuple[Spot, Floats, str]] = [
-        (
-            load.spot,
-            vector_at(load.force, problem.position(load.spot)[:, None])[problem.axes, 0],
-            "point load",
-        )
-        for load in problem.point_loads
-    ]
-    reactions = zip(problem.point_supports, solved.states[0].point_forces, strict=True)
-    acting += [(support.spot, force, "point support") for support, force in reactions]
-    moments = solved.loads[0].moments
-    scale = max([np.abs(moments.sum(axis=(1, 3))).sum(), *(np.abs(f).max() for _, f, _ in acting)])
-    positions = [problem.position(spot) for spot, _, _ in acting]
-    found = []
-    for (spot, _, cause), position in zip(acting, positions, strict=True):
-        same = (coincide(problem, position, x) for x in positions)
-        net = sum(force * here for (_, force, _), here in zip(acting, same, strict=True))
+    problem, acting = solved.problem, solved.point_forces
+    total = np.abs(solved.loads[0].moments.sum(axis=(1, 3))).sum()
+    scale = max([total, *(np.abs(force).max() for _, force in acting)])
+    positions = np.reshape([problem.position(spot) for spot, _ in acting], (-1, 3))
+    forces, found = np.array([force for _, force in acting]), []
+    for k, (spot, _) in enumerate(acting):
+        same = np.linalg.norm(positions - positions[k], axis=1) <= 2 * problem.structure.tolerance
+        net = forces[same].sum(axis=0)
         if np.abs(net - problem.held_at(spot) @ net).max() > 1e-5 * scale:
-            found.append((position, cause))
+            cause = "point load" if k < len(problem.point_loads) else "point support"
+            found.append((positions[k], cause))
     return found
 
 
-def _growing(problem: Problem, sites: list[Site]) -> list[bool]:
+def _growing(solved: Solved, sites: list[Site]) -> list[bool]:
     """Whether the stress still rises on the smallest rings around each site.
 
     That is a local matter, so a coarse mesh serves everywhere else.
     """
     if not sites:
         return []
-    pieces, breaks = problem.structure.pieces, first_breaks(problem.structure, None)
-    degree = int(np.clip(max(max(piece.surface.degree) for piece in pieces), 3, 5))
+    problem, degree = solved.problem, 3
+    pieces = problem.structure.pieces
+    options = zip(first_breaks(problem.structure, None), solved.space.breaks, strict=True)
+    breaks = [min(pair, key=lambda ends: len(ends[0]) * len(ends[1])) for pair in options]
     meshes = [Mesh((len(u) - 1, len(v) - 1)) for u, v in breaks]
     for spot in (spot for site in sites for spot in site.spots):
         axes = axes_for(pieces[spot.piece].surface, breaks[spot.piece], degree)

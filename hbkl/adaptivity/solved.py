@@ -9,6 +9,7 @@ import numpy as np
 from hbkl.adaptivity.goal import goal_loads, goal_value
 from hbkl.adaptivity.settings import Settings
 from hbkl.arrays import Floats
+from hbkl.geometry.structure import Spot
 from hbkl.mechanics.problem import Problem
 from hbkl.solver.loads import Loads
 from hbkl.solver.solution import Solution
@@ -39,6 +40,14 @@ class Solved:
     @property
     def norm(self) -> float:
         return float(np.sqrt(2 * self.states[0].energy))
+
+    @cached_property
+    def point_forces(self) -> list[tuple[Spot, Floats]]:
+        """The point loads, then the point supports' reactions: each (components,)."""
+        problem = self.problem
+        spots = (support.spot for support in problem.point_supports)
+        loads = [(load.spot, problem.force_of(load)) for load in problem.point_loads]
+        return [*loads, *zip(spots, self.states[0].point_forces, strict=True)]
 
     @cached_property
     def squares(self) -> Floats:

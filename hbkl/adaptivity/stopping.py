@@ -59,7 +59,7 @@ def stop_for_failure(error: RoundingError | TooLargeError | MemoryError) -> Stop
 
 def rounding_warnings(verdict: Verdict, frozen: Bools) -> list[str]:
     """If an element that would be marked is frozen."""
-    if verdict.exact or not frozen.any():
+    if not frozen.any() or verdict.exact:
         return []
     if all(
         values[frozen].max() < verdict.settings.gamma * values.max()

@@ -5,7 +5,6 @@ import numpy as np
 from hbkl.adaptivity.solved import Solved
 from hbkl.errors import point_text
 from hbkl.mechanics.kinematics import dot
-from hbkl.mechanics.problem import vector_at
 
 _THICK = 0.1  # of the span or the radius; shear deformation then adds several per cent
 _LARGE = 0.5  # of the thickness; stretching then changes a held plate's deflection by a tenth
@@ -54,14 +53,7 @@ def theory_warnings(solved: Solved, tolerance: float | None) -> list[str]:
 def _in_plane_forces(solved: Solved, tolerance: float) -> list[str]:
     """A point force along the surface adds about F^2 / (8 E t) to a(u, u) on every level."""
     problem = solved.problem
-    forces = [
-        (load.spot, vector_at(load.force, problem.position(load.spot)[:, None])[:, 0])
-        for load in problem.point_loads
-    ]
-    forces += zip(
-        (s.spot for s in problem.point_supports), solved.states[0].point_forces, strict=True
-    )
-    for spot, force in [] if problem.plate else forces:
+    for spot, force in [] if problem.plate else solved.point_forces:
         force, normal = force - problem.held_at(spot) @ force, solved.solution.at(spot).normal
         along = force - normal * (normal @ force)
         if along @ along / problem.sections[spot.piece].stretching > (tolerance * solved.norm) ** 2:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbkl.adaptivity import rounding
-from hbkl.adaptivity.corners import Site, graded
+from hbkl.adaptivity.corners import RIGHT_ANGLE, Site, graded, with_force
 from hbkl.adaptivity.differences import nested_products
 from hbkl.adaptivity.settings import Settings
 from hbkl.adaptivity.solved import Solved, solve_on
@@ -44,23 +44,24 @@ def compare(
     shares = (hints**2 / np.maximum((hints**2).sum(axis=1, keepdims=True), 1e-300)).max(axis=0)
     rough = _rough(solved, shares) & ~frozen
     meshes, degree, halvings = _refined(space, rough, frozen, thorough)
+    if settings.goal:
+        sites = with_force(solved.problem, sites, settings.probes[settings.goal.probe])
     factors = np.ones(space.elements)
-    if (goal := settings.goal) is not None:
-        spot = settings.probes[goal.probe]
-        sites = [*sites, Site([spot], solved.problem.position(spot), 1.0)]
-    for site in sites:
+    for site in (site for site in sites if not site.pole):
         near = np.concatenate([space.around(spot, 0).numbers for spot in site.spots])
-        if site.pole or shares[near].sum() < (2e-3 if thorough else 1e-2) * site.order**2:
+        # Bubbles miss much of the error at a point force, and more at a corner the stronger it is.
+        least = 1e-4 if site.forced else (0.004 if thorough else 0.06) * site.order**2
+        if shares[near].sum() < least:
             continue
         # Enough levels to leave a sixteenth of the squared error there, or a sixty-fourth.
         depth = max(int(np.ceil((3 if thorough else 2) / site.order)), halvings + 1)
         depth = min(depth, 30, *(rounding.spare_levels(solved, spot) for spot in site.spots))
         level = int(space.cells[near, 1].max()) + depth
+        mild = site.order >= RIGHT_ANGLE and not site.forced
+        reach = 2 if mild else degree // 2 + 2 - thorough
         for spot in site.spots:
             axes = space.bases[spot.piece].axes
-            meshes[spot.piece] = graded(
-                meshes[spot.piece], axes, spot, level, degree // 2 + 2 - thorough
-            )
+            meshes[spot.piece] = graded(meshes[spot.piece], axes, spot, level, reach)
         # What lies below those levels is extrapolated. A raised degree is worth half a level.
         factors[near] = np.maximum(factors[near], (1 - 4 ** (-site.order * (depth + 0.5))) ** -0.5)
     richer = Space.on(space.pieces, space.breaks, degree, "thb", meshes)
@@ -95,6 +96,8 @@ def _refined(
 
     if thorough and 4 * points() < 2 * _LEAST_POINTS:
         degree = max(degree, _UNLOCKING_DEGREE)
+    if not thorough:  # a higher degree needs a wider region to have functions in it
+        meshes = [mesh.widened((degree + 2) // 3) for mesh in meshes]
     while thorough and (not halvings or points() < _LEAST_POINTS):
         for k, (basis, fixed) in enumerate(zip(space.bases, space.per_piece(frozen), strict=True)):
             meshes[k] = meshes[k].refined(~fixed[basis.mesh.ancestors(meshes[k].cells)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -42,8 +43,12 @@ class Verdict:
                 raise self.failure
             self._indicators = self.comparisons[0].indicators
         self.converged = self._promising() and self._holds(lambda: self._within(MARGIN))
+
+    @cached_property
+    def exact(self) -> bool:
+        """Whether no richer space finds more than rounding."""
         blind = np.linalg.norm(self._bubbles[0]) <= rounding.noise(self.solved)
-        self.exact = bool(blind) and self._holds(lambda: self.comparisons[-1].exact)
+        return bool(blind) and self._holds(lambda: all(c.exact for c in self.comparisons))
 
     @property
     def indicators(self) -> Floats:

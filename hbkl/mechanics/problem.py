@@ -138,6 +138,10 @@ class Problem:
         found = (support.directions for support in self.edge_supports if support.edge in on)
         return held_projector(found, self.axes)
 
+    def force_of(self, load: PointLoad) -> Floats:
+        """(components,)."""
+        return vector_at(load.force, self.position(load.spot)[:, None])[self.axes, 0]
+
     def position(self, spot: Spot) -> Floats:
         surface = self.structure.pieces[spot.piece].surface
         return np.asarray(surface.evaluate(np.array([spot[1:]]))[0, 0])

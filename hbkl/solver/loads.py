@@ -53,10 +53,8 @@ class Loads:
             values = *on_edge.force, on_edge.moment
             loads._integrate(problem, on_edge.name, *on_edge.edge, density, values)
         for load in problem.point_loads:
-            position = problem.position(load.spot)
-            force = vector_at(load.force, position[:, None])[problem.axes, 0]
-            if not np.isfinite(force).all():
-                raise not_finite(load.name, position)
+            if not np.isfinite(force := problem.force_of(load)).all():
+                raise not_finite(load.name, problem.position(load.spot))
             loads.add_force(problem.images[load.spot], force)
         return loads
 

@@ -116,17 +116,38 @@ class Mesh:
 
     def with_neighbours(self, marked: Bools) -> Bools:
         """Adds the elements of the same level that touch a marked one."""
-        ring = keys_of(np.arange(-1, 2)[:, None], np.arange(-1, 2)).reshape(-1, 1)
         marked = marked.copy()
         for level, keys in enumerate(self.by_level(marked)):
             if len(keys):
-                numbers = self.number(level, keys + ring)
+                numbers = self.number(level, self._window(level, keys, 1))
                 marked[numbers[numbers >= 0]] = True
         return marked
 
     def by_level(self, chosen: Bools) -> list[Keys]:
         masks = np.split(chosen, self.starts[1:-1])
         return [keys[mask] for keys, mask in zip(self.elements, masks, strict=True)]
+
+    def widened(self, reach: int) -> "Mesh":
+        """With one more ring of split cells wherever they lie less than 2 reach + 1 wide."""
+        split = [np.empty(0, complex)]
+        for level in reversed(range(len(self.split))):
+            keys = self.split[level]
+            window = self._window(level, keys, reach)
+            places = find(keys, window)
+            core = (places >= 0).all(axis=0)
+            narrow = keys[~(core[places] & (places >= 0)).any(axis=0)]
+            parts = keys, self._window(level, narrow, 1).ravel(), parents(split[0])
+            split.insert(0, distinct(np.concatenate(parts)))
+        return Mesh(self.spans, tuple(split[:-1]))
+
+    def _window(self, level: int, keys: Keys, reach: int) -> Keys:
+        """(cells around, keys): those past the patch's edge repeat the last."""
+        steps = np.arange(-reach, reach + 1)[:, None]
+        i, j = (
+            (index + steps).clip(0, (spans << level) - 1)
+            for index, spans in zip(indices(keys), self.spans, strict=True)
+        )
+        return keys_of(i[:, None], j).reshape(len(steps) ** 2, -1)
 
     def graded(self, blocks: Iterable[Keys]) -> "Mesh":
         """With a block of cells split on each level from 0 on, each block inside the one before."""

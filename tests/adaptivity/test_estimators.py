@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from benchmarks.trust.rhombus import morley_energy
+from benchmarks.trust.studies import effectivities
+from benchmarks.trust.truth import known_energy
+from hbkl.adaptivity.bubble import bubble_indicators
+from hbkl.adaptivity.differences import reference_error
+from hbkl.adaptivity.residual import residual_indicators
+from tests.models import SQUARE, case_of, randomly_refined, solve, space_of
+
+BEAM = SQUARE.replace("1.092e7, nu: 0.3", "1.2e7, nu: 0")
+# Converged with degree 6 on adaptive meshes. They agree with 42.370033, with the deflection of
+# -0.206809 under the load of 1e5, and with 1.10192e-2.
+ENERGIES = {"roof_pinned": 42.3700333335, "scordelis_point": 10340.4518267}
+ENERGIES["paraboloid_thin"] = 0.0110193213
+
+
+def test_the_bubble_of_one_clamped_element_is_the_ritz_solution():
+    # With b = (x y (1 - x) (1 - y))^2 and D = 1: the load's work is 1 / 900, a(b, b) = 4 / 1225.
+    case = case_of(SQUARE, 3, 1, boundary="{edge: all, type: clamped}")
+    solved = solve(case)
+    solved.solution.coefficients[:] = 0
+    vars(solved.solution).pop("spline_coefficients", None)
+    assert bubble_indicators(solved)[0, 0] == pytest.approx(3 / 900 / (4 / 1225) ** 0.5, rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["edge, force", "moment, value"])
+def test_edge_bubbles_see_an_edge_load_that_the_mesh_misses(kind):
+    load = f"{{edge: u1, type: {kind}: cos(32 * pi * y)}}"
+    case = case_of(SQUARE, 3, 8, boundary="{edge: u0, type: clamped}", loads=load)
+    solved = solve(case)
+    on_edge = solved.space.bases[0].mesh.on_side(1)
+    for indicators in (bubble_indicators(solved)[0], residual_indicators(solved)):
+        assert np.linalg.norm(indicators[on_edge]) > 0.95 * np.linalg.norm(indicators)
+
+
+@pytest.mark.parametrize("load", ["edge, force: 1", "moment, value: 1"])
+def test_no_estimator_sees_an_error_in_an_exact_solution(load):
+    halves = [{"type": "rectangle", "size": [0.5, 1], "origin": [x, 0]} for x in (0, 0.5)]
+    case = case_of(
+        BEAM,
+        3,
+        3,
+        geometry=halves,
+        boundary="{edge: {x: 0}, type: clamped}",
+        loads=f"{{edge: {{x: 1}}, type: {load}}}",
+    )
+    solved = solve(case, randomly_refined(space_of(case), 0))
+    assert np.linalg.norm(bubble_indicators(solved)) < 1e-10 * solved.norm
+    assert np.linalg.norm(residual_indicators(solved)) < 1e-8 * solved.norm
+
+
+def test_the_error_against_a_reference_on_a_mesh_that_does_not_nest():
+    wave = "sin(pi * x) * sin(pi * y)"
+    load = {"type": "surface", "force": f"4 * pi^4 * {wave}"}
+    case = case_of(SQUARE, 3, 3, loads=load)
+    solved = solve(case, randomly_refined(space_of(case), 3))
+    error = reference_error(solved.solution, solve(case_of(SQUARE, 8, 7, loads=load)).solution)
+    assert error == pytest.approx((np.pi**4 - solved.norm**2) ** 0.5, rel=1e-6)
+
+
+def test_the_series_for_morleys_plate_has_converged():
+    assert morley_energy(14) == pytest.approx(morley_energy(24), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("name", "p", "dofs", "low", "high"),
+    [
+        ("plate_smooth", 2, 1200, 0.8, 1.25),
+        ("plate_smooth", 5, 1400, 0.8, 1.25),
+        ("plate_singular", 3, 1300, 0.8, 1.25),
+        ("plate_point", 2, 1500, 0.8, 1.25),
+        ("plate_point", 4, 1300, 0.8, 1.25),
+        ("roof_pinned", 4, 2000, 0.8, 1.25),
+        ("scordelis_point", 2, 2000, 0.8, 1.25),
+        ("scordelis_point", 3, 2100, 0.8, 1.25),
+        ("morley", 2, 1100, 0.7, 1.4),
+        ("paraboloid_thin", 3, 2000, 0.7, 1.4),
+    ],
+)
+def test_two_level_effectivity(name, p, dofs, low, high):
+    found, _ = effectivities(name, p, known_energy(name) or ENERGIES.get(name), dofs)
+    assert low < min(found) <= max(found) < high

@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+
+from benchmarks.series import plate_under_point_load
+from benchmarks.trust.truth import known_energy, shipped, true_error
+from hbkl.adaptivity.settings import Goal
+from hbkl.errors import InputError
+from hbkl.solver import system
+from tests.models import POINT_PLATE, ROOF, SQUARE, case_of, run
+
+THIN_CYLINDER = -2.587189e-5  # Fourier series, under a quarter of the force 0.01
+SCATTER = [(0.3, 0.3), (0.7, 0.8), (1.1, 0.4)]
+
+
+@pytest.mark.parametrize(
+    ("name", "p", "tolerance", "energy"),
+    [
+        ("plate_smooth", 3, 1e-2, np.pi**4 * 8),
+        ("plate_point", 2, 1e-1, None),
+        ("plate_point", 4, 1e-3, None),
+        ("morley", 3, 1e-1, None),
+        ("pinched_cylinder_thin", 4, 1e-1, -THIN_CYLINDER * 0.01 / 8),
+    ],
+)
+def test_converged_from_one_element_means_within_the_tolerance(name, p, tolerance, energy):
+    overrides = f"discretization.p={p}", "discretization.elements=1"
+    estimator = "bubble" if p > 2 else "two_level"
+    case = shipped(name, *overrides, tolerance=tolerance, estimator=estimator, max_dofs=9000)
+    iterations, outcome = run(case)
+    energy = energy or known_energy(name)
+    error = true_error(iterations[-1], energy) / (2 * energy) ** 0.5
+    assert (outcome.status, outcome.satisfied) == ("converged", True)
+    assert error < outcome.error_bar.relative_error < min(tolerance, 2 * error)
+
+
+def test_a_locked_shell_does_not_pass_for_converged():
+    overrides = "discretization.p=3", "discretization.elements=1"
+    goal = Goal("load_point", tolerance=0.1)
+    iterations, outcome = run(shipped("pinched_cylinder_thin", *overrides, goal=goal, max_dofs=200))
+    assert iterations[-1].goal / THIN_CYLINDER < 0.5
+    assert (outcome.status, outcome.satisfied) == ("max_dofs", False)
+    assert outcome.error_bar.goal > 1
+
+
+def test_bubbles_that_see_nothing_neither_stop_nor_stall_the_loop():
+    # The load is odd on every element of the first mesh, and the cubic's bubbles are even.
+    load = {"type": "surface", "force": "sin(4 * pi * x)"}
+    keys = {"boundary": "{edge: all, type: clamped}", "adaptivity": {"tolerance": 0.05}}
+    iterations, outcome = run(case_of(SQUARE, 3, 1, loads=load, **keys))
+    assert iterations[0].eta < 1e-12
+    assert outcome.status == "converged"
+    assert len(iterations) > 2
+
+
+def test_every_probe_gets_an_error_that_covers_the_true_one():
+    iterations, outcome = run(case_of(ROOF, adaptivity={"tolerance": 1e-2}))
+    error = abs(iterations[-1].probes["edge"].displacement[2] + 0.3005924566)
+    assert error < outcome.error_bar.probes["edge"][2] < 1e-3 * 0.3
+
+
+@pytest.mark.parametrize(
+    ("goal", "value"),
+    [
+        ({"component": "z", "tolerance": 1e-6}, 1.265319087e-3),
+        ({"quantity": "bending_moment", "component": "yy", "tolerance": 1e-4}, 0.0229051),
+        ({"quantity": "stress_bottom", "component": "xx", "tolerance": 1e-3}, -6e4 * 0.0229051),
+        ({"quantity": "von_mises_top", "tolerance": 1e-3}, 6e4 * 0.0229051),
+    ],
+)
+def test_goals_on_the_clamped_square(goal, value):
+    keys = {"boundary": "{edge: all, type: clamped}"}
+    case = case_of(SQUARE, 4, 3, adaptivity={"goal": {"probe": "centre", **goal}}, **keys)
+    iterations, outcome = run(case)
+    assert outcome.status == "converged"
+    assert abs(iterations[-1].goal / value - 1) < outcome.error_bar.goal < goal["tolerance"]
+
+
+def test_a_goal_far_from_the_worst_error_needs_less_than_half_the_dofs():
+    # The point loads hold nearly all the error, and hardly matter at the far end.
+    keys = {
+        "geometry": "{type: rectangle, size: [4, 1]}",
+        "loads": [{"type": "point", "xyz": [x, y, 0], "force": 1} for x, y in SCATTER],
+        "probes": "{name: far, xyz: [3.5, 0.5, 0]}",
+    }
+    exact = sum(levy(3.5, 0.5, x, y) for x, y in SCATTER)
+
+    def dofs_for(adaptivity):
+        iterations, _ = run(case_of(SQUARE, 3, [8, 2], adaptivity=adaptivity, **keys))
+        wrong = [abs(i.probes["far"].displacement[2] / exact - 1) > 1e-5 for i in iterations]
+        settled = len(wrong) - wrong[::-1].index(True)
+        return iterations[min(settled, len(wrong) - 1)].solution.dofs, settled < len(wrong)
+
+    limits = {"max_iterations": 50, "max_dofs": 3000}
+    weighted, reached = dofs_for(limits | {"goal": {"probe": "far", "component": "z"}})
+    assert reached
+    assert weighted <= dofs_for(limits)[0] / 2
+
+
+def levy(x, y, a, b):
+    """Deflection at (x, y) of the 4 x 1 plate under a unit force at (a, b), by mirror images."""
+    k = np.pi * np.arange(1, 30)
+    strip = sum(
+        sign * (1 + k * d) * np.exp(-k * d)
+        for shift in (-8, 0, 8)
+        for sign, d in ((1, abs(x - a - shift)), (-1, abs(x + a - shift)))
+    )
+    return float(np.sum(np.sin(k * y) * np.sin(k * b) * strip / (2 * k**3)))
+
+
+def test_a_stress_under_a_point_load_is_no_goal():
+    goal = {"probe": "centre", "quantity": "von_mises_top", "tolerance": 0.1}
+    with pytest.raises(InputError, match="centre lies at a point load"):
+        run(case_of(POINT_PLATE, adaptivity={"goal": goal}))
+
+
+def test_rounding_ends_refinement_at_a_point_load_without_drifting():
+    adaptivity = {"max_iterations": 22, "gamma": 0.7}
+    iterations, outcome = run(case_of(POINT_PLATE, 5, adaptivity=adaptivity))
+    exact = -plate_under_point_load()
+    errors = np.array([abs(i.probes["centre"].displacement[2] / exact - 1) for i in iterations])
+    assert errors[-1] < 1e-9
+    assert (errors < 10 * np.minimum.accumulate(errors)).all()
+    assert "Rounding has put an end to refinement near (0.5, 0.5, 0)." in outcome.warnings
+
+
+def test_a_failed_factorisation_keeps_the_iterations_in_hand(monkeypatch):
+    factorise = system.Cholesky.factorise
+
+    def fragile(self, shift=0.0):
+        if len(self.order) > 300:
+            raise system.NotPositiveDefiniteError
+        factorise(self, shift)
+
+    monkeypatch.setattr(system.Cholesky, "factorise", fragile)
+    iterations, outcome = run(case_of(SQUARE, adaptivity={"marking": "uniform"}))
+    assert (len(iterations), outcome.status) == (2, "rounding")
+
+
+def test_a_tolerance_below_the_loads_quadrature_is_not_claimed():
+    load = {"type": "surface", "force": "where(x < y, 1, 0)"}
+    goal = {"probe": "centre", "component": "z", "tolerance": 1e-7}
+    _, outcome = run(case_of(SQUARE, 5, 8, loads=load, adaptivity={"goal": goal}))
+    assert not outcome.satisfied
+    assert "slanting line" in outcome.reason
