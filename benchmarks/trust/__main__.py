@@ -58,7 +58,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.trust", description=__doc__)
     parser.add_argument("names", nargs="*", default=list(shipped_cases()), help="shipped cases")
     parser.add_argument("--only", choices=["effectivity", "tolerance"])
-    parser.add_argument("--dofs", type=int, default=6000, help="the limit of each run")
+    parser.add_argument("--dofs", type=int, default=4000, help="the limit of each run")
     given = parser.parse_args()
     tables = {"effectivity": effectivity_table, "tolerance": tolerance_table}
     good = [

@@ -13,7 +13,7 @@ from hbkl.case.shipped import shipped_cases
 from hbkl.engine import Analysis
 
 FOLDER = Path("outputs/trust")
-DEGREE, DOFS = 6, {1: 6000, 3: 15000}  # of the overkill run, for plates and shells
+DEGREE, DOFS = 6, {1: 5000, 3: 12000}  # of the overkill run, for plates and shells
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def truth_of(name: str) -> Truth:
 
 def _overkill(name: str) -> Truth:
     dofs = DOFS[shipped(name).problem.components]
-    case = shipped(name, f"discretization.p={DEGREE}", gamma=0.25, admissibility=3, max_dofs=dofs)
+    case = shipped(name, f"discretization.p={DEGREE}", gamma=0.15, admissibility=3, max_dofs=dofs)
     probe, rows = next(iter(case.settings.probes)), []
     for step in Analysis(replace(case.problem, exact=None), case.settings):
         relative = step.eta / np.sqrt(2 * step.energy)

@@ -58,6 +58,7 @@ def solve_on(problem: Problem, space: Space, settings: Settings | None = None) -
     began = time.perf_counter()
     system = System(problem, space)
     assembled = time.perf_counter()
+    system.analyse()
     system.factorise()
     states, loads, value = [system.solve()], [system.loads], None
     if settings and (goal := settings.goal):

@@ -18,7 +18,7 @@ from hbkl.arrays import Floats
 from hbkl.errors import RoundingError, TooLargeError
 
 MARGIN = 1.25  # on the larger of the two-level errors, which are at least 0.8 of the true one
-_OVERESTIMATE = 3.0  # of the bubbles at most, so a confirmation is tried from here on
+_OVERESTIMATE = 1.8  # a confirmation is tried once the bubbles are within this factor
 _BLIND = 3.0  # a richer space that finds this many times the estimate steers in its place
 _THOROUGH_DOFS = 20_000  # up to here, a run that ends unconfirmed gets the thorough error bar too
 

@@ -1,13 +1,19 @@
 """Multifrontal Cholesky factorisation on LAPACK's dense kernels."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.blas import dsyrk, dtrsm
+from scipy.linalg.blas import dgemm, dsyrk, dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf
 
 from hbkl.arrays import Floats, Ints
+from hbkl.resources import blas_threads, thread_count
 from hbkl.solver.blocks import Blocks
+
+# BLAS threads wait for each other by spinning, which on a busy machine ruins small products.
+_THREADED_FLOPS = 1e9
+_BAND = 192  # rows of a diagonal block that are added at once, to pass over its unused half
 
 
 class NotPositiveDefiniteError(ArithmeticError):
@@ -67,44 +73,45 @@ class Cholesky:
 
     def factorise(self, shift: float = 0.0) -> None:
         """Factorises the matrix with its diagonal raised by the fraction `shift`."""
-        c, upper = self.components, self._upper
-        self._panels = []
+        c, self._panels = self.components, []
+        own, border = self._sizes().astype(np.int64)
+        # One allocation gets large pages, which spares most of the page faults.
+        ends = np.cumsum(own * (own + border))
+        storage = np.split(np.zeros(ends[-1]), ends[:-1])
         updates: dict[int, Floats] = {}
-        place = np.empty(len(self.order), np.int64)
-        for number, front in enumerate(self.fronts):
+        place, panels = np.empty(len(self.order), np.int64), []
+        for number, (front, store) in enumerate(zip(self.fronts, storage, strict=True)):
             k, m = front.end - front.start, len(front.border)
             place[front.start : front.end] = np.arange(k)
             place[front.border] = np.arange(k, k + m)
             # Upper triangles in C order, which LAPACK sees as lower ones.
-            pivot, panel = np.zeros((k * c, k * c)), np.zeros((k * c, m * c))
-            part = slice(self._pointers[number], self._pointers[number + 1])
-            rows, columns, values = (
-                upper.rows[part] - front.start,
-                place[upper.columns[part]],
-                upper.values[part],
-            )
-            inner = columns < k
-            pivot.reshape(k, c, k, c)[rows[inner], :, columns[inner]] = values[inner]
-            panel.reshape(k, c, m, c)[rows[~inner], :, columns[~inner] - k] = values[~inner]
+            pivot = store[: (k * c) ** 2].reshape(k * c, k * c)
+            panel = store[(k * c) ** 2 :].reshape(k * c, m * c)
+            self._fill(number, place, pivot.reshape(k, c, k, c), panel.reshape(k, c, m, c))
             if shift:
                 pivot.ravel()[:: k * c + 1] *= 1 + shift
             later = []
             for child in front.children:
                 update = updates.pop(child)
-                own, others = _runs(place[self.fronts[child].border], k, c)
-                _extend_add(pivot, update, own, own)
-                _extend_add(panel, update, own, others)
-                later.append((update, others))
-            if dpotrf(pivot.T, lower=1, clean=0, overwrite_a=1)[1]:
-                self._panels = []
-                raise NotPositiveDefiniteError
-            if m:
-                dtrsm(1.0, pivot.T, panel.T, side=1, lower=1, trans_a=1, overwrite_b=1)
-                schur = updates[number] = np.zeros((m * c, m * c))
-                dsyrk(-1.0, panel.T, beta=1.0, c=schur.T, lower=1, overwrite_c=1)
-                for update, others in later:
-                    _extend_add(schur, update, others, others)
-            self._panels.append((pivot, panel))
+                inner, outer = _runs(place[self.fronts[child].border], k, c)
+                _extend_add(pivot, update, inner, inner)
+                _extend_add(panel, update, inner, outer)
+                later.append((update, outer))
+            shared = k * (k + m) ** 2 * c**3 > _THREADED_FLOPS
+            with blas_threads(thread_count()) if shared else nullcontext():
+                updates[number] = _eliminate(pivot, panel)
+            for update, outer in later:
+                _extend_add(updates[number], update, outer, outer)
+            panels.append((pivot, panel))
+        self._panels = panels
+
+    def _fill(self, number: int, place: Ints, pivot: Floats, panel: Floats) -> None:
+        """With the matrix's own entries."""
+        upper, part = self._upper, slice(self._pointers[number], self._pointers[number + 1])
+        rows, columns = upper.rows[part] - self.fronts[number].start, place[upper.columns[part]]
+        inner, values = columns < len(pivot), upper.values[part]
+        pivot[rows[inner], :, columns[inner]] = values[inner]
+        panel[rows[~inner], :, columns[~inner] - len(pivot)] = values[~inner]
 
     def release_matrix(self) -> None:
         """Frees what only `factorise` needs."""
@@ -117,15 +124,45 @@ class Cholesky:
         steps = list(zip(self.fronts, self._panels, strict=True))
         for front, (pivot, panel) in steps:
             own = x[front.start : front.end].reshape(-1, cases)
-            dtrsm(1.0, pivot.T, own.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+            _substitute(pivot, own, forward=True)
             x[front.border] -= (panel.T @ own).reshape(-1, c, cases)
         for front, (pivot, panel) in reversed(steps):
             own = x[front.start : front.end].reshape(-1, cases)
             own -= panel @ x.take(front.border, axis=0).reshape(-1, cases)
-            dtrsm(1.0, pivot.T, own.T, side=1, lower=1, overwrite_b=1)
+            _substitute(pivot, own, forward=False)
         solution = np.empty_like(x)
         solution[self.order] = x
         return solution
+
+
+def _eliminate(pivot: Floats, panel: Floats) -> Floats:
+    """Turns a front's rows into the factor's, and returns the update for the border."""
+    if dpotrf(pivot.T, lower=1, clean=0, overwrite_a=1)[1]:
+        raise NotPositiveDefiniteError
+    update = np.zeros((panel.shape[1],) * 2)
+    if panel.size:
+        _divide(pivot, panel)
+        dsyrk(-1.0, panel.T, beta=1.0, c=update.T, lower=1, overwrite_c=1)
+    return update
+
+
+def _divide(pivot: Floats, panel: Floats) -> None:
+    """By halves, since the general product runs at twice the speed of the triangular solve."""
+    half = len(pivot) // 2
+    if half < 24:
+        dtrsm(1.0, pivot.T, panel.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+        return
+    _divide(pivot[:half, :half], panel[:half])
+    coupling = pivot[:half, half:].T
+    dgemm(-1.0, panel[:half].T, coupling, 1.0, panel[half:].T, trans_b=1, overwrite_c=1)
+    _divide(pivot[half:, half:], panel[half:])
+
+
+def _substitute(pivot: Floats, x: Floats, forward: bool) -> None:
+    if x.shape[1] == 1:
+        dtrsv(pivot.T, x[:, 0], lower=1, trans=not forward, overwrite_x=1)
+    else:
+        dtrsm(1.0, pivot.T, x.T, side=1, lower=1, trans_a=forward, overwrite_b=1)
 
 
 def _upper(rows: Ints, columns: Ints, values: Floats) -> Blocks:
@@ -164,5 +201,11 @@ def _extend_add(target: Floats, update: Floats, rows: _Runs, columns: _Runs) -> 
         return
     for k, (source, to) in enumerate(rows):
         band, goal = update[source], target[to]
-        for across, there in columns[k:] if rows is columns else columns:
+        if rows is columns:
+            for first in range(0, len(band), _BAND):
+                part = slice(first, first + _BAND)
+                goal[part, to.start + first : to.stop] += band[
+                    part, source.start + first : source.stop
+                ]
+        for across, there in columns[k + 1 :] if rows is columns else columns:
             goal[:, there] += band[:, across]

@@ -59,7 +59,7 @@ def strain_matrices(
 
 def gram(strains: Floats) -> Floats:
     """B^T B. On a copy NumPy takes the general product, which is quicker for small matrices."""
-    other = strains.copy() if strains.shape[2] < 100 else strains
+    other = strains.copy() if strains.shape[2] < 60 else strains
     return np.asarray(strains.swapaxes(1, 2) @ other)
 
 

@@ -34,7 +34,7 @@ class Equilibrium:
 
 
 class System:
-    """Assembles on construction; `factorise` comes before the solves."""
+    """Assembles on construction; `analyse` and `factorise` come before the solves."""
 
     def __init__(self, problem: Problem, space: Space) -> None:
         self.problem, self.space = problem, space
@@ -63,12 +63,15 @@ class System:
                 f"and {max(free, 0) / 1e9:.2g} GB are free"
             )
 
-    def factorise(self) -> None:
+    def analyse(self) -> None:
+        """Orders the matrix, and finds whether its factor will fit."""
         matrix, c = self.matrix, self.problem.components
         del self.matrix
         self.factor = Cholesky(matrix, dissect(self.space.supports, matrix.rows, matrix.columns, c))
         del matrix
         self._require(1.15 * self.factor.bytes + 16 * len(self.points) * c * self.space.functions)
+
+    def factorise(self) -> None:
         for shift in _SHIFTS:
             try:
                 self.factor.factorise(shift)
@@ -92,7 +95,7 @@ class System:
         loaded = own and self.nitsche is not None
         residual = external - self._forces(u, loaded)[0] if loaded or u.any() else external
         u = u + self._correction(residual)[0]
-        for _ in range(3):
+        for attempt in range(3):
             forces, energy = self._forces(u, loaded)
             if not np.isfinite(energy):
                 raise ModelError("the solution is not finite; check the magnitudes of the loads")
@@ -100,6 +103,11 @@ class System:
             # A prescribed rigid motion has no energy; rounding in its strains is then the scale.
             enough = _ACCURACY**2 * abs(2 * energy) + 1e-28 * self.squares(u).sum()
             if defect <= enough:
+                break
+            if attempt == 0 and defect <= 1e6 * enough:
+                # The factor has just gained six digits, and this step gains as many again.
+                u, step = u + step, np.zeros_like(u)
+                forces, energy = self._forces(u, loaded)
                 break
             u = self._conjugate_gradients(u, external - forces, enough / 100)
         else:

@@ -4,9 +4,11 @@ A jet is a function's value and partial derivatives at a point, in the order of 
 A table has the shape (elements or 1, derivatives, points, functions).
 """
 
+from functools import cache
+
 import numpy as np
 
-from hbkl.arrays import Floats
+from hbkl.arrays import Floats, Ints
 
 JET = ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
 
@@ -40,11 +42,20 @@ def jet_moments(along_u: Floats, along_v: Floats, jets: Floats) -> Floats:
 
 def basis_jets(along_u: Floats, along_v: Floats) -> Floats:
     """The jets of every product function: (elements or 1, points, jet, functions)."""
-    a, b = np.array(JET[: jet_size(along_u.shape[1] - 1)]).T
     (qu, nu), (qv, nv) = along_u.shape[2:], along_v.shape[2:]
-    first = along_u[:, a].swapaxes(1, 2).repeat(nv, axis=3)
-    second = np.tile(along_v[:, b].swapaxes(1, 2), nu)
-    return np.reshape(first[:, :, None] * second[:, None], (-1, qu * qv, len(a), nu * nv))
+    first, second = _spreads(along_u.shape[1:], along_v.shape[1:])
+    u = along_u.reshape(len(along_u), -1).take(first, axis=1).reshape(len(along_u), qu, 1, -1)
+    v = along_v.reshape(len(along_v), -1).take(second, axis=1).reshape(len(along_v), 1, qv, -1)
+    return np.reshape(u * v, (-1, qu * qv, jet_size(along_u.shape[1] - 1), nu * nv))
+
+
+@cache
+def _spreads(shape_u: tuple[int, ...], shape_v: tuple[int, ...]) -> tuple[Ints, Ints]:
+    """Where each table has its factor of (points, jet, functions along u, along v)."""
+    a, b = np.array(JET[: jet_size(shape_u[0] - 1)]).T
+    u, v = (np.arange(np.prod(shape)).reshape(shape) for shape in (shape_u, shape_v))
+    first = u[a].swapaxes(0, 1).repeat(shape_v[2], axis=2)
+    return first.ravel(), np.tile(v[b].swapaxes(0, 1), shape_u[2]).ravel()
 
 
 def quotient_jets(jets: Floats, weight: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""hbkl's speed, as ratios within one run: `make bench`."""
