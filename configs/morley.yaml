@@ -14,4 +14,4 @@ adaptivity: {max_iterations: 30}
 probes:
   - {name: centre, uv: [0.5, 0.5]}
 expect:
-  - {probe: centre, value: 0.408e-3, tolerance: 2.5e-3, source: "Morley, to three digits"}
+  - {probe: centre, value: 0.408e-3, tolerance: 2.5e-3, source: the customary value}
