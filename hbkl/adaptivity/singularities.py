@@ -95,11 +95,11 @@ def _growing(solved: Solved, sites: list[Site]) -> list[bool]:
     stress, centres = fields.von_mises.max(axis=(1, 2)), fields.position.mean(axis=1)
     distances = [np.linalg.norm(centres - site.position, axis=1) for site in sites]
     nearest, level = np.argmin(distances, axis=0), space.cells[:, 1]
-    growing = []
-    for k in range(len(sites)):
-        outer, inner = (
-            stress[(nearest == k) & (low <= level) & (level <= high)].max(initial=0)
-            for low, high in ((_DEPTH - 8, _DEPTH - 6), (_DEPTH - 1, _DEPTH - 1))
-        )
-        growing.append(bool(inner > _GROWTH * outer + 1e-6 * stress.max()))
-    return growing
+    rings = np.zeros((len(sites), _DEPTH + 1))
+    np.maximum.at(rings, (nearest, level), stress)
+    outer, (third, second, last) = rings[:, -9:-6].max(axis=1), rings[:, -6::2].T
+    # Towards a regular point the rise shrinks fourfold in two levels; under a force it stays.
+    growing = (last > _GROWTH * outer + 1e-6 * stress.max()) & (
+        last - second > 0.6 * abs(second - third)
+    )
+    return [bool(grows) for grows in growing]

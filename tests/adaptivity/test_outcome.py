@@ -48,6 +48,17 @@ def test_a_regular_peak_is_quoted(edge):
         assert outcome.peak.value == pytest.approx(expected, rel=1e-3)
 
 
+def test_a_boundary_layer_across_a_joint_is_no_singularity():
+    case = case_of(
+        ROOF,
+        geometry="{type: cylinder, radius: 500, length: 400, angle: 360}",
+        boundary="{edge: v0, type: clamped}",
+        loads="{type: pressure, value: 1}",
+        adaptivity=ONCE,
+    )
+    assert not run(case)[1].singularities
+
+
 @pytest.mark.parametrize(
     ("text", "keys", "words"),
     [
