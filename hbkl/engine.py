@@ -22,6 +22,7 @@ from hbkl.mechanics.checks import check_surface
 from hbkl.mechanics.problem import Problem
 from hbkl.resources import blas_threads
 from hbkl.solver.mechanisms import check_supports
+from hbkl.solver.memory import require_room
 from hbkl.solver.reactions import reactions
 from hbkl.solver.solution import Solution
 from hbkl.solver.space import Space
@@ -40,7 +41,8 @@ class Analysis:
         loop = self._loop()
         while True:
             # Our threads work on whole batches; BLAS threads inside them would only compete.
-            with blas_threads(1):
+            # Overflow is reported in words, once it has reached the solution.
+            with blas_threads(1), np.errstate(all="ignore"):
                 iteration = next(loop, None)
             if iteration is None:
                 return
@@ -84,6 +86,9 @@ class Analysis:
 
     def _first_space(self) -> Space:
         settings, cells = self.settings, self._restart.cells if self._restart else None
+        require_room(self.problem, settings.breaks, settings.degree, "the first mesh")
+        if reference := settings.reference:
+            require_room(self.problem, reference.breaks, reference.degree, "the reference")
         pieces = self.problem.structure.pieces
         space = Space.build(pieces, settings.breaks, settings.degree, settings.basis, cells)
         if stopping.stop_for_size(dofs := self._dofs(space), settings.max_dofs):

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -113,7 +113,7 @@ def blas_threads(count: int) -> AbstractContextManager[object]:
 @cache
 def _pool(workers: int, process: int) -> ThreadPoolExecutor:
     """One per process, since a forked child inherits the pool without its threads."""
-    return ThreadPoolExecutor(workers, initializer=_threads.set, initargs=(1,))
+    return ThreadPoolExecutor(workers)
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -124,7 +124,9 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
         return
     pending: deque[Future[Result]] = deque()
     for item in items:
-        pending.append(_pool(workers, os.getpid()).submit(work, item))
+        context = copy_context()  # which holds NumPy's error state
+        context.run(_threads.set, 1)
+        pending.append(_pool(workers, os.getpid()).submit(context.run, work, item))
         if len(pending) > 2 * workers:
             yield pending.popleft().result()
     while pending:

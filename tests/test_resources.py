@@ -2,7 +2,7 @@ import pytest
 
 from hbkl import resources
 from hbkl.errors import TooLargeError
-from hbkl.solver import system
+from hbkl.solver import memory
 from tests.models import ROOF, case_of, run
 
 
@@ -55,11 +55,11 @@ def test_memory_follows_the_control_group(tmp_path):
 
 
 def test_a_solve_that_would_not_fit_ends_the_run_with_its_size(monkeypatch):
-    monkeypatch.setattr(system, "free_memory", lambda: 60e6)
+    monkeypatch.setattr(memory, "free_memory", lambda: 60e6)
     adaptivity = {"marking": "uniform", "max_iterations": 9}
     iterations, outcome = run(case_of(ROOF, adaptivity=adaptivity))
     assert 3 < len(iterations) < 7
     assert outcome.status == "memory"
-    assert "needs about" in outcome.reason
-    with pytest.raises(TooLargeError, match="270,000 dofs"):
+    assert "GB or more" in outcome.reason
+    with pytest.raises(TooLargeError, match="the first mesh with 270,000 dofs"):
         run(case_of(ROOF, 3, 297))

@@ -52,6 +52,9 @@ def truth_of(name: str) -> Truth:
 
 
 def _overkill(name: str) -> Truth:
+    if name == "pinched_cylinder_whole":  # eight times the dofs for the same answer
+        eighth = truth_of("pinched_cylinder")
+        return replace(eighth, probe="top", energy=8 * eighth.energy)
     dofs = DOFS[shipped(name).problem.components]
     case = shipped(name, f"discretization.p={DEGREE}", gamma=0.15, admissibility=3, max_dofs=dofs)
     probe, rows = next(iter(case.settings.probes)), []

@@ -5,30 +5,67 @@ import numpy as np
 from hbkl.adaptivity.corners import coincide
 from hbkl.adaptivity.records import Outcome, Status
 from hbkl.adaptivity.singularities import find_singularities, largest_stress
+from hbkl.adaptivity.solved import Solved
 from hbkl.adaptivity.theory import theory_warnings
 from hbkl.adaptivity.verdict import Verdict
 from hbkl.errors import InputError
+from hbkl.geometry.structure import Spot
+
+_UNSETTLED = 0.05  # a relative change of a quoted stress that is worth a warning
 
 
 def outcome_of(last: Verdict, status: Status, reason: str, warnings: list[str]) -> Outcome:
     solved, settings, problem = last.solved, last.settings, last.solved.problem
     probes = {name: problem.position(spot) for name, spot in settings.probes.items()}
-    peak, size = largest_stress(solved)
+    peak, spot, size = largest_stress(solved)
     singularities = find_singularities(solved, last.sites, list(probes.values()), peak.value / 4)
     places = [np.array(singularity.position) for singularity in singularities]
     spoilt = any(np.linalg.norm(place - peak.position) <= size for place in places)
+    singular = [n for n, at in probes.items() if any(coincide(problem, at, x) for x in places)]
+    error_bar = last.error_bar()
+    quoted = {} if spoilt else {"the peak": spot}
+    quoted |= {f"probe {n}": at for n, at in settings.probes.items() if n not in singular}
     return Outcome(
         status,
         reason,
         satisfied=status == "converged" or not any(settings.tolerances),
-        error_bar=last.error_bar(),
+        error_bar=error_bar,
         peak=None if spoilt else peak,
         singularities=singularities,
-        singular_probes=tuple(
-            name for name, at in probes.items() if any(coincide(problem, at, x) for x in places)
+        singular_probes=tuple(singular),
+        warnings=(
+            *warnings,
+            *_unsettled_stress(last, quoted),
+            *theory_warnings(solved, settings.tolerance),
         ),
-        warnings=(*warnings, *theory_warnings(solved, settings.tolerance)),
     )
+
+
+def _unsettled_stress(last: Verdict, quoted: dict[str, Spot]) -> list[str]:
+    """A small error in energy says little of the stress at one point."""
+    if not (last.comparisons and quoted):
+        return []
+    own, richer = (
+        np.array([solution.at(spot).von_mises.max() for spot in quoted.values()])
+        for solution in (last.solved.solution, last.comparisons[-1].richer)
+    )
+    # A stress that is small for this structure may change by more of itself.
+    typical = _typical_stress(last.solved)
+    changes = np.abs(richer - own) / np.maximum(own, typical or 1)
+    if changes.max() < _UNSETTLED:
+        return []
+    k = int(changes.argmax())
+    return [
+        f"The von Mises stress at {list(quoted)[k]} has not settled: a richer space gives "
+        f"{richer[k]:.3g} for {own[k]:.3g}. Tighten the tolerance, or make that stress the goal."
+    ]
+
+
+def _typical_stress(solved: Solved) -> float:
+    """That of the same energy, spread evenly as uniaxial stress."""
+    pairs = zip(solved.problem.structure.pieces, solved.problem.sections, strict=True)
+    compliance = sum(piece.surface.mean_area * s.thickness / s.young for piece, s in pairs)
+    return float(solved.norm / np.sqrt(compliance))
 
 
 def check_goal(first: Verdict) -> None:

@@ -23,6 +23,13 @@ def noise(solved: Solved) -> float:
     return 200 * _EPSILON * float(np.sqrt(solved.squares.sum()))
 
 
+def null_goal(solved: Solved) -> bool:
+    """Whether the goal's value, a(u, dual), is zero but for rounding, as by symmetry."""
+    if solved.goal is None:
+        return False
+    return bool(abs(solved.goal) <= 1e-12 * solved.norm * np.sqrt(2 * solved.states[1].energy))
+
+
 def frozen(solved: Solved) -> Bools:
     """The elements that must not be split."""
     loss: Floats = _EPSILON * solved.squares[solved.space.splines].mean(axis=1)

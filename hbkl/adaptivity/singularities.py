@@ -8,6 +8,7 @@ from hbkl.adaptivity.solved import Solved, solve_on
 from hbkl.arrays import Floats
 from hbkl.errors import RoundingError, TooLargeError
 from hbkl.geometry.first_mesh import first_breaks
+from hbkl.geometry.structure import Spot
 from hbkl.solver.space import Space, axes_for
 from hbkl.splines.mesh import Mesh
 
@@ -16,14 +17,15 @@ _GROWTH = 1.05  # over its last five levels, of a stress that has no limit
 _MOST_CORNERS = 48  # of pieces; those with the highest stress come first
 
 
-def largest_stress(solved: Solved) -> tuple[Peak, float]:
-    """The peak, and the diameter of its element."""
-    fields = solved.solution.sample(np.linspace(0, 1, 3))
+def largest_stress(solved: Solved) -> tuple[Peak, Spot, float]:
+    """The peak, its spot, and the diameter of its element."""
+    fields, space = solved.solution.sample(np.linspace(0, 1, 3)), solved.space
     stress = fields.von_mises.max(axis=2)
-    element, point = np.unravel_index(stress.argmax(), stress.shape)
+    element, point = divmod(int(stress.argmax()), 9)
     x, y, z = fields.position[element, point].tolist()
+    uv = space.boxes[element, :, 0] + space.widths[element] * divmod(point, 3) / 2
     size = float(np.linalg.norm(np.ptp(fields.position[element], axis=0)))
-    return Peak(float(stress.max()), (x, y, z)), size
+    return Peak(float(stress.max()), (x, y, z)), Spot(int(space.cells[element, 0]), *uv), size
 
 
 def find_singularities(

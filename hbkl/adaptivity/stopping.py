@@ -24,6 +24,8 @@ def stop_before_refining(verdict: Verdict, index: int, frozen: Bools) -> Stop | 
         return Stop("converged", "The tolerance is met, as confirmed in two richer spaces.")
     if isinstance(verdict.failure, TooLargeError):
         return Stop("memory", f"The error cannot be confirmed: {verdict.failure}.")
+    if verdict.null_goal:
+        return Stop("rounding", "The goal's value is zero, so it has no relative error to reduce.")
     if index + 1 >= settings.max_iterations:
         return Stop(
             "max_iterations", f"The limit of {settings.max_iterations} iterations is reached."

@@ -17,6 +17,7 @@ from hbkl.adaptivity.settings import Settings
 from hbkl.adaptivity.solved import Solved, solve_on
 from hbkl.arrays import Bools, Floats
 from hbkl.geometry.structure import Spot
+from hbkl.solver.solution import Solution
 from hbkl.solver.space import Space
 from hbkl.solver.tracks import track
 from hbkl.splines.mesh import Mesh
@@ -34,6 +35,8 @@ class Comparison:
     probes: dict[str, Floats]  # (3,): the displacement's error around each
     goal: float | None  # the relative error of its value
     exact: bool  # the two solutions differ by rounding alone
+    null_goal: bool  # the goal's value is zero in both
+    richer: Solution
 
 
 def compare(
@@ -126,6 +129,8 @@ def _distance(solved: Solved, rich: Solved, settings: Settings, factors: Floats)
         {name: _displacement_gap(solved, rich, spot) for name, spot in settings.probes.items()},
         goal,
         error <= rounding.noise(rich),
+        rounding.null_goal(solved) and rounding.null_goal(rich),
+        rich.solution,
     )
 
 

@@ -50,6 +50,11 @@ class Verdict:
         blind = np.linalg.norm(self._bubbles[0]) <= rounding.noise(self.solved)
         return bool(blind) and self._holds(lambda: all(c.exact for c in self.comparisons))
 
+    @cached_property
+    def null_goal(self) -> bool:
+        null = bool(self.settings.tolerances[1]) and rounding.null_goal(self.solved)
+        return null and self._holds(lambda: all(c.null_goal for c in self.comparisons))
+
     @property
     def indicators(self) -> Floats:
         return np.asarray(self._indicators[0])

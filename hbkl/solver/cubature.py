@@ -102,8 +102,8 @@ def _halved(owner: Ints, low: Floats, size: Floats, rough: Bools) -> tuple[Ints,
     for direction, step in enumerate((0.7548776662, 0.5698402910)):
         split = np.flatnonzero(rough[:, direction])
         first = size[split, direction] * (0.45 + 0.1 * (np.arange(len(split)) * step % 1))
-        count = len(owner)
-        owner, low, size, rough = (np.concatenate([a, a[split]]) for a in (owner, low, size, rough))
+        count, rows = len(owner), np.append(np.arange(len(owner)), split)
+        owner, low, size, rough = owner[rows], low[rows], size[rows], rough[rows]
         size[split, direction] = first
         low[count:, direction] += first
         size[count:, direction] -= first

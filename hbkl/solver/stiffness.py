@@ -30,9 +30,8 @@ def _scaled_strains(section: Section, components: int) -> Floats:
         for sign, vector, row in parts:
             strain[vector, row] = sign
     root = np.linalg.cholesky(section.stiffness(len(terms)))
-    return np.einsum("st,svk,cd->vctdk", root, table, np.eye(components)).reshape(
-        3 * components, -1
-    )
+    scaled = np.einsum("st,svk,cd->vctdk", root, table, np.eye(components))
+    return np.reshape(scaled, (3 * components, -1))
 
 
 def strain_matrices(

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbkl.arrays import Floats
-from hbkl.errors import ModelError, RoundingError, TooLargeError
+from hbkl.errors import ModelError, RoundingError
 from hbkl.mechanics.problem import Problem
-from hbkl.resources import free_memory
 from hbkl.solver.blocks import Blocks
 from hbkl.solver.cholesky import Cholesky, NotPositiveDefiniteError
 from hbkl.solver.edge_supports import EdgeSupports
 from hbkl.solver.loads import Loads
+from hbkl.solver.memory import matrix_bytes, require
 from hbkl.solver.nitsche import Nitsche
 from hbkl.solver.ordering import dissect
 from hbkl.solver.point_supports import PointSupports
@@ -39,7 +39,7 @@ class System:
     def __init__(self, problem: Problem, space: Space) -> None:
         self.problem, self.space = problem, space
         c, count = problem.components, space.expansion.shape[0]
-        self._require(count * (2 * space.degree + 1) ** 2 * (14 * c * c + 40))
+        require(matrix_bytes(count, space.degree, c), space.functions * c)
         self.loads = Loads.of(problem, space)
         self.edges = EdgeSupports(problem, space)
         self.points = PointSupports(problem, space, self.edges)
@@ -55,21 +55,14 @@ class System:
         extra = [self.points.springs(matrix.diagonal(space.functions))] if len(self.points) else []
         self.matrix = Blocks.total([matrix, *extra, self.edges.constrain(matrix)])
 
-    def _require(self, size: float) -> None:
-        if size > 50e6 and size > (free := free_memory()):
-            dofs = self.space.functions * self.problem.components
-            raise TooLargeError(
-                f"a solve with {dofs:,} dofs needs about {size / 1e9:.2g} GB more memory, "
-                f"and {max(free, 0) / 1e9:.2g} GB are free"
-            )
-
     def analyse(self) -> None:
         """Orders the matrix, and finds whether its factor will fit."""
         matrix, c = self.matrix, self.problem.components
         del self.matrix
         self.factor = Cholesky(matrix, dissect(self.space.supports, matrix.rows, matrix.columns, c))
         del matrix
-        self._require(1.15 * self.factor.bytes + 16 * len(self.points) * c * self.space.functions)
+        dofs = c * self.space.functions
+        require(1.15 * self.factor.bytes + 16 * len(self.points) * dofs, dofs)
 
     def factorise(self) -> None:
         for shift in _SHIFTS:
@@ -95,6 +88,8 @@ class System:
         loaded = own and self.nitsche is not None
         residual = external - self._forces(u, loaded)[0] if loaded or u.any() else external
         u = u + self._correction(residual)[0]
+        if u.any() and self.squares(u).sum() < 1e-250:
+            raise ModelError("the solution underflows; check the magnitudes of the loads")
         for attempt in range(3):
             forces, energy = self._forces(u, loaded)
             if not np.isfinite(energy):

@@ -134,7 +134,7 @@ class Mesh:
             keys = self.split[level]
             window = self._window(level, keys, reach)
             places = find(keys, window)
-            core = (places >= 0).all(axis=0)
+            core = places.min(axis=0) >= 0
             narrow = keys[~(core[places] & (places >= 0)).any(axis=0)]
             parts = keys, self._window(level, narrow, 1).ravel(), parents(split[0])
             split.insert(0, distinct(np.concatenate(parts)))

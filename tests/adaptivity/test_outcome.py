@@ -1,5 +1,6 @@
 import pytest
 
+from hbkl.errors import ModelError
 from tests.models import POINT_PLATE, ROOF, SQUARE, case_of, run
 
 ONCE = {"max_iterations": 1}
@@ -77,3 +78,30 @@ def test_a_model_outside_the_theory_is_warned_of_once(text, keys, words):
 def test_no_load_ends_at_once_with_zeros():
     iterations, outcome = run(case_of(SQUARE, loads=None, adaptivity={"tolerance": 1e-3}))
     assert (len(iterations), iterations[0].energy, outcome.status) == (1, 0, "converged")
+
+
+def test_a_stress_that_a_loose_tolerance_leaves_open_is_warned_of():
+    keys = {
+        "geometry": "{type: cylinder, radius: 200, length: 400, angle: 10}",
+        "boundary": "[{edge: v0, type: clamped}, {edge: [u0, u1], type: symmetry}]",
+        "loads": "{type: pressure, value: 0.01}",
+    }
+    _, outcome = run(case_of(ROOF, 3, [1, 16], adaptivity={"tolerance": 0.1}, **keys))
+    assert outcome.status == "converged"
+    assert outcome.peak.value < 0.9 * 3**0.5 * 8
+    assert "stress at the peak has not settled" in outcome.warnings[0]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("force", "words"), [("1e-300", "underflows"), ("exp(500*x)", "finite")])
+def test_magnitudes_past_double_precision_are_refused(force, words):
+    load = {"type": "surface", "force": force}
+    with pytest.raises(ModelError, match=words):
+        run(case_of(SQUARE, loads=load, boundary="{edge: all, type: clamped}"))
+
+
+def test_a_goal_that_symmetry_makes_zero_ends_the_run_unconfirmed():
+    goal = {"probe": "centre", "quantity": "bending_moment", "component": "xy", "tolerance": 0.01}
+    iterations, outcome = run(case_of(SQUARE, adaptivity={"goal": goal}))
+    assert (len(iterations), outcome.satisfied) == (1, False)
+    assert "value is zero" in outcome.reason
