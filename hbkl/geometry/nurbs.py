@@ -105,4 +105,4 @@ class Patch:
             slopes = np.diff(net, k, axis=1)
             jump = np.abs(slopes[:-1, -1] * before**k - slopes[1:, 0] * after**k).max(axis=1)
             smoothness[jump > 1e-10 * shorter] = k - 1
-        return np.maximum(smoothness, p - repeats)
+        return np.asarray(np.maximum(smoothness, p - repeats))
