@@ -12,7 +12,7 @@ from hbkl.case.method import element_count
 from hbkl.case.spelling import listed
 from hbkl.errors import point_text
 from hbkl.geometry.area import area
-from hbkl.geometry.inventory import joints
+from hbkl.geometry.joints import list_joints
 from hbkl.geometry.nurbs import SIDES
 from hbkl.geometry.places import outer_edges
 from hbkl.geometry.structure import Edge, Spot, Structure
@@ -40,8 +40,8 @@ def describe(case: Case) -> dict[str, list[str]]:
 def _model(case: Case) -> Iterator[str]:
     structure = case.problem.structure
     parts = [case.data.model, _counted(len(structure.patches), "patch", "es")]
-    if found := joints(structure):
-        hinges = sum(any(member.hinged for member in joint.members) for joint in found)
+    if found := list_joints(structure):
+        hinges = sum(joint.kind == "hinge" for joint in found)
         parts.append(_counted(len(found), "joint") + f" ({hinges} hinged)" * bool(hinges))
     yield ", ".join([*parts, f"area {sum(area(patch, 8) for patch in structure.patches):.6g}"])
 

@@ -12,8 +12,9 @@ from hbkl.cli.terminal import printable, say
 from hbkl.errors import InputError, point_text
 from hbkl.geometry.area import area
 from hbkl.geometry.assemble import build_structure, joint_warnings
-from hbkl.geometry.inventory import Joint, joints, sides
+from hbkl.geometry.joints import Joint, list_joints
 from hbkl.geometry.readers import GeometryFile, read_geometry
+from hbkl.geometry.sides import sides
 from hbkl.geometry.structure import Structure
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -37,7 +38,7 @@ def geometry(file: Path, as_json: bool, plot: Path | None) -> None:
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"{plot}: the picture's name must end in {', '.join(_PICTURES)}")
     structure, numbers, source = _load(file)
-    found = joints(structure)
+    found = list_joints(structure)
     listing = {"file": str(file), **_listing(structure, numbers, found, source)}
     click.echo(json.dumps(listing, indent=2) if as_json else printable("\n".join(_text(listing))))
     if plot:
@@ -113,13 +114,12 @@ def _notes(source: GeometryFile) -> list[str]:
 
 
 def _joint(joint: Joint, numbers: Sequence[int]) -> dict[str, Any]:
-    start, middle, end = joint.line[[0, len(joint.line) // 2, -1]].tolist()
     return {
-        "type": "hinge" if any(member.hinged for member in joint.members) else "rigid",
-        "members": [{"patch": numbers[m.patch], "side": m.where} for m in joint.members],
-        "start": start,
-        "middle": middle,
-        "end": end,
+        "type": joint.kind,
+        "members": [{"patch": numbers[patch], "side": side} for patch, side in joint.sides],
+        "start": joint.curve.start.tolist(),
+        "middle": joint.curve.middle.tolist(),
+        "end": joint.curve.end.tolist(),
     }
 
 

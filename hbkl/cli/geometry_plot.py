@@ -16,9 +16,8 @@ from mpl_toolkits.mplot3d.proj3d import proj_transform
 
 from hbkl.arrays import Floats
 from hbkl.errors import OutputError
-from hbkl.geometry.inventory import Joint
+from hbkl.geometry.joints import Joint, free_edges
 from hbkl.geometry.nurbs import SIDES
-from hbkl.geometry.places import edge_points, outer_edges
 from hbkl.geometry.projection import poles, side_parameters
 from hbkl.geometry.structure import Piece, Structure
 
@@ -51,11 +50,8 @@ def draw(
     axes: Any = figure.add_subplot(**({} if flat else {"projection": "3d"}))
     for piece, grid in zip(structure.pieces, grids, strict=True):
         _fill(axes, grid, colormaps["Set3"](piece.patch % 12), flat)
-    lines = [("free edge", edge_points(structure, edge, 49)) for edge in outer_edges(structure)]
-    lines += [
-        ("hinge" if any(m.hinged for m in joint.members) else "rigid joint", joint.line)
-        for joint in joints
-    ]
+    lines = [("free edge", edge.curve.points) for edge in free_edges(structure)]
+    lines += [("hinge" if joint.hinged else "rigid joint", joint.curve.points) for joint in joints]
     for kind, line in lines:
         axes.plot(*line.T[:shown], zorder=3, **_LINES[kind])
     _frame(axes, points, flat)
@@ -117,7 +113,8 @@ def _labels(
     for k, joint in enumerate(joints):
         box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "lw": 0}
         style = {"fontsize": 9, "color": _LINES["rigid joint"]["color"], "bbox": box}
-        yield Label(f"J{k}", joint.line[(_ALONG * len(joint.line)).astype(int)], style)
+        line = joint.curve.points
+        yield Label(f"J{k}", line[(_ALONG * len(line)).astype(int)], style)
 
 
 def _write(axes: Any, labels: Iterable[Label], flat: bool) -> None:
