@@ -1,4 +1,4 @@
-"""Exact knot insertion, and the part of a patch between parameter lines."""
+"""The part of a patch between parameter lines, by exact knot insertion."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,13 +8,6 @@ from hbkl.geometry.nurbs import Patch
 
 # A parameter this close to a knot is that knot: the span between them would be rounding dust.
 SAME_KNOT = 1e-11
-
-
-def insert_knot(patch: Patch, direction: int, t: float, times: int = 1) -> Patch:
-    """The same surface with the knot `t` up to `times` more often, but at most degree times."""
-    knots, net = patch.knots[direction], _net(patch, direction)
-    knots, net = _insert(patch.degree[direction], knots, net, _snapped(knots, t), times)
-    return _with(patch, direction, knots, net)
 
 
 def sub_patch(patch: Patch, box: ArrayLike) -> Patch:
@@ -28,7 +21,7 @@ def sub_patch(patch: Patch, box: ArrayLike) -> Patch:
             continue
         net = _net(patch, direction)
         for t in (start, end):
-            knots, net = _insert(p, knots, net, t, p)
+            knots, net = _insert(p, knots, net, t)
         first, last = np.searchsorted(knots, start, side="right"), np.searchsorted(knots, end)
         inner = (knots[first:last] - start) / (end - start)
         knots = np.concatenate([np.zeros(p + 1), inner, np.ones(p + 1)])
@@ -41,9 +34,9 @@ def _snapped(knots: Floats, t: float) -> float:
     return float(nearest if abs(nearest - t) <= SAME_KNOT else t)
 
 
-def _insert(p: int, knots: Floats, net: Floats, t: float, times: int) -> tuple[Floats, Floats]:
+def _insert(p: int, knots: Floats, net: Floats, t: float) -> tuple[Floats, Floats]:
     """Boehm's algorithm on a net of (x, y, z, weight), written so that equal points stay equal."""
-    for _ in range(min(times, p - int(np.count_nonzero(knots == t)))):
+    for _ in range(p - int(np.count_nonzero(knots == t))):
         span = int(np.searchsorted(knots, t, side="right")) - 1
         rows = np.arange(span - p + 1, span + 1)
         share = ((t - knots[rows]) / (knots[rows + p] - knots[rows]))[:, None, None]

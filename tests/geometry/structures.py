@@ -1,6 +1,7 @@
 """Small models, and the checks that every structure must pass."""
 
 import numpy as np
+from scipy.interpolate import BSpline
 
 from hbkl.geometry.assemble import build_structure
 from hbkl.geometry.nurbs import Patch
@@ -34,6 +35,16 @@ def smooth_tube(height=1.0, start=0.0):
 def moved(patch, matrix=None, shift=(0, 0, 0)):
     points = patch.points if matrix is None else patch.points @ np.transpose(matrix)
     return Patch(patch.degree, patch.knots, points + shift, patch.weights)
+
+
+def insert_knot(patch, direction, t):
+    """The same surface with one more knot."""
+    weights = patch.weights[..., None]
+    net = np.dstack([patch.points * weights, weights]).swapaxes(0, direction)
+    spline = BSpline(patch.knots[direction], net, patch.degree[direction]).insert_knot(t)
+    knots = tuple(spline.t if d == direction else patch.knots[d] for d in range(2))
+    net = spline.c.swapaxes(0, direction)
+    return Patch(patch.degree, knots, net[..., :3] / net[..., 3:], net[..., 3])
 
 
 def about_z(degrees):

@@ -9,8 +9,7 @@ from scipy.spatial.transform import Rotation
 from hbkl.geometry.assemble import JointRule, joint_warnings
 from hbkl.geometry.construct import flipped
 from hbkl.geometry.joints import free_edges, list_joints
-from hbkl.geometry.splitting import insert_knot
-from tests.geometry.structures import built, length, moved, swept
+from tests.geometry.structures import built, insert_knot, length, moved, swept
 
 
 def lattice_model(random):

@@ -3,8 +3,7 @@ import pytest
 
 from hbkl.geometry.first_mesh import first_breaks
 from hbkl.geometry.shapes import cylinder, rectangle
-from hbkl.geometry.splitting import insert_knot
-from tests.geometry.structures import built, panel
+from tests.geometry.structures import built, insert_knot, panel
 
 SQUARE = rectangle((1, 1))[0]
 
