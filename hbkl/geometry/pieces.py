@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise, product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hbkl.arrays import Floats
 from hbkl.geometry.loops import self_contacts
@@ -73,11 +74,28 @@ def _has_area(surface: Patch, tolerance: float) -> bool:
     return bool(min(lengths) > tolerance and area > tolerance * max(lengths) / 2)
 
 
+def _doubles_back(surface: Patch) -> bool:
+    """Whether a flat surface is folded onto itself. The solver will refuse it."""
+    steps = (np.arange(24) + 0.5) / 24
+    u, v = (np.interp(steps, np.linspace(0, 1, len(b)), b) for b in surface.breaks)
+    _, along_u, along_v = surface.evaluate(np.stack([u.repeat(24), np.tile(v, 24)], axis=1), 1)
+    normals = np.cross(along_u, along_v)
+    lengths = np.linalg.norm(normals, axis=1)
+    upward = normals @ normals[lengths.argmax()]
+    if (np.abs(upward) < (1 - 1e-9) * lengths * lengths.max()).any():
+        return False
+    # A whole cell of the grid on each side, so that the solver's finer samples see the fold too.
+    cells = sliding_window_view(np.sign(upward).reshape(24, 24), (2, 2)).sum(axis=(2, 3))
+    return bool(cells.min() == -4 and cells.max() == 4)
+
+
 def _opened(piece: Piece, tolerance: float, halvings: int = HALVINGS) -> list[Piece]:
     """The piece, halved until no part comes back to itself."""
     # A near miss counts too: it can be reported only between two pieces.
     reach = max(tolerance, min(NEAR_MISS * tolerance, 0.002 * piece.surface.size))
     if not halvings or not len(contacts := self_contacts(piece.surface, reach)):
+        return [piece]
+    if _doubles_back(piece.surface):
         return [piece]
     apart = np.abs(contacts[:, 0] - contacts[:, 1]).max(axis=0)
     direction = int(apart[1] > apart[0] + 0.01)

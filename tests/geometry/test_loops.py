@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+import hbkl
 from hbkl.geometry.assemble import joint_warnings
 from hbkl.geometry.joints import free_edges, list_joints
 from hbkl.geometry.loops import self_contacts
@@ -64,3 +65,19 @@ def test_a_surface_that_turns_inside_out_is_not_cut_into_valid_halves():
     bow_tie = quad([(0, 0), (1, 0), (0, 1), (1, 1)])[0]
     doubled = swept(2, [0, 0, 0, 1, 1, 1], [(0, 0, 0), (2, 0, 0), (0, 0, 0)], (0, 1, 0))
     assert [len(built(patch).pieces) for patch in (bow_tie, doubled)] == [1, 1]
+
+
+def test_a_flat_patch_that_doubles_back_is_left_whole_and_refused():
+    # A quarter of a ring, with 360 typed for the 0 of its last point.
+    ring = {
+        "type": "nurbs",
+        "degree": [2, 1],
+        "knots": [[0, 0, 0, 1, 1, 1], [0, 0, 1, 1]],
+        "control_points": [[1, 0], [1, 1], [0, 1], [2, 0], [2, 2], [360, 2]],
+        "weights": [1, 0.7071, 1, 1, 0.7071, 1],
+    }
+    wall, held = {"E": 1, "nu": 0.3, "thickness": 0.1}, {"edge": "all", "type": "pinned"}
+    case = hbkl.case_from_dict({"geometry": ring, "material": wall, "boundary": held})
+    assert len(case.problem.structure.pieces) == 1
+    with pytest.raises(hbkl.ModelError, match="folded over"):
+        next(hbkl.iterate(case))
