@@ -1,7 +1,6 @@
 """What `hbkl run` shows: a row per iteration, then the summary in words."""
 
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_UP, Context
 
 import numpy as np
 
@@ -9,9 +8,10 @@ from hbkl.cli.screen import Screen
 from hbkl.cli.terminal import printable
 from hbkl.errors import point_text
 from hbkl.results.result import Result
-from hbkl.results.summary import ProbeSummary, Summary
+from hbkl.results.summary import ProbeSummary, ReactionSummary, Summary
+from hbkl.results.wording import bound, number, vector
 
-LISTED = 12  # probes or places; summary.json has them all
+LISTED = 12  # probes, places or supports; summary.json has them all
 
 
 class Table:
@@ -52,7 +52,7 @@ class Table:
             "dofs": f"{result.dofs:7d}",
             "levels": f"{result.levels}",
             "estimate": f"{result.eta:.3e}",
-            "relative": f"{result.relative_eta:.2e}",
+            "rel.est.": f"{result.relative_eta:.2e}",
         }
         if result.error is not None:
             cells["error"] = f"{result.error:.3e}"
@@ -79,49 +79,49 @@ def show_summary(screen: Screen, summary: Summary, shown_warnings: Sequence[str]
 def _facts(summary: Summary) -> Iterator[tuple[str, str]]:
     size = f"{summary['dofs']:,} dofs, {summary['elements']:,} elements"
     yield "Last mesh", f"{size}, {summary['levels']} level{'s' * (summary['levels'] > 1)}"
-    yield "Strain energy", f"{summary['energy']:.9g}"
+    yield "Strain energy", number(summary["energy"], 9)
     if summary["relative_error"] is not None:
-        yield "Error", f"{_bound(summary['relative_error'])}, relative, in the energy norm"
+        yield "Error bar", f"{bound(summary['relative_error'])}, relative, in the energy norm"
+        yield "", "measured on a richer solution; the table's estimate only steers"
     if (goal := summary["goal"]) is not None and goal["value"] is not None:
         what = " ".join(filter(None, [goal["quantity"], goal["component"], "at", goal["probe"]]))
         error = goal["relative_error"]
-        bound = "" if error is None else f", relative error {_bound(error)}"
-        yield "Goal", f"{what} = {goal['value']:.9g}{bound}"
+        bar = "" if error is None else f", relative error {bound(error)}"
+        yield "Goal", f"{what} = {number(goal['value'], 9)}{bar}"
     for name, probe in list(summary["probes"].items())[:LISTED]:
         yield "Probe", name
         yield from _probe_facts(probe)
     if (more := len(summary["probes"]) - LISTED) > 0:
         yield "", f"and {more} more probes"
     if (peak := summary["peak_stress"]) is not None:
-        yield "Peak stress", f"{peak['von_mises']:.5g} at {point_text(peak['position'])}"
+        yield "Peak stress", f"{number(peak['von_mises'], 5)} at {point_text(peak['position'])}"
+    stressed = peak is not None or any(p["von_mises"] for p in summary["probes"].values())
+    if stressed and summary["relative_error"] is not None:
+        yield "Stresses", "have no error bar, unless they are the goal"
     for place in summary["singularities"][:LISTED]:
         yield "Singular", f"no finite stress at {point_text(place['position'])}: {place['cause']}"
     if (more := len(summary["singularities"]) - LISTED) > 0:
         yield "", f"and at {more} more places"
-    reactions = summary["reactions"]
-    scale = max(
-        abs(x) for each in [*reactions["entries"], reactions["applied"]] for x in each["force"]
-    )
-    yield "Reactions", _vector(reactions["total"]["force"], scale, 6)
-    yield "Applied load", _vector(reactions["applied"]["force"], scale, 6)
+    yield from _reaction_facts(summary["reactions"])
+
+
+def _reaction_facts(reactions: ReactionSummary) -> Iterator[tuple[str, str]]:
+    entries = reactions["entries"]
+    scale = max(abs(x) for each in [*entries, reactions["applied"]] for x in each["force"])
+    yield "Reactions", vector(reactions["total"]["force"], scale, 6)
+    for entry in entries[:LISTED] if len(entries) > 1 else ():
+        yield "", f"{vector(entry['force'], scale, 6)} from {entry['name']}"
+    if (more := len(entries) - LISTED) > 0:
+        yield "", f"and from {more} more supports"
+    yield "Applied load", vector(reactions["applied"]["force"], scale, 6)
 
 
 def _probe_facts(probe: ProbeSummary) -> Iterator[tuple[str, str]]:
     displacement = probe["displacement"]
-    text = _vector(displacement, max(map(abs, displacement)), 9)
-    yield "  displacement", text + (f" +- {_bound(max(probe['error']))}" if probe["error"] else "")
+    text = vector(displacement, max(map(abs, displacement)), 9)
+    yield "  displacement", text + (f" +- {bound(max(probe['error']))}" if probe["error"] else "")
     if (stress := probe["von_mises"]) is None:
         yield "  von Mises", "singular: it grows as the mesh is refined"
     else:
-        yield "  von Mises", f"{stress[0]:.5g} bottom, {stress[1]:.5g} middle, {stress[2]:.5g} top"
-
-
-def _bound(error: float) -> str:
-    """Two digits, rounded up so that it stays a bound."""
-    return f"{float(Context(2, ROUND_UP).create_decimal(repr(error))):.2g}"
-
-
-def _vector(values: Sequence[float], scale: float, digits: int) -> str:
-    """Components below the last digit shown of `scale` are rounding dust."""
-    dust = scale * 10.0**-digits
-    return "(" + ", ".join(f"{x:.{digits}g}" if abs(x) > dust else "0" for x in values) + ")"
+        bottom, middle, top = (number(value, 5) for value in stress)
+        yield "  von Mises", f"{bottom} bottom, {middle} middle, {top} top"

@@ -16,7 +16,7 @@ def test_help_lists_every_command_and_imports_no_numerics():
         text, log = process.communicate()
     imported = {line.split("|")[-1].strip().split(".")[0] for line in log.splitlines()}
     assert process.returncode == 0 and "click" in imported
-    assert not imported & {"numpy", "scipy", "pydantic", "h5py", "rich", "yaml"}
+    assert not imported & {"numpy", "scipy", "sympy", "matplotlib", "h5py", "rich", "yaml"}
     assert all(f"\n  {name} " in text for name in COMMANDS)
 
 

@@ -29,7 +29,7 @@ def test_a_log_has_plain_rows_and_says_why_and_where():
     assert (result.exit_code, result.stdout) == (0, "")
     assert not re.search("[\x1b\r]", result.stderr)
     head, *rows = (line.split() for line in result.stderr.splitlines()[1:9])
-    assert " ".join(head) == "iter dofs levels estimate relative load_point.z edge.z time"
+    assert " ".join(head) == "iter dofs levels estimate rel.est. load_point.z edge.z time"
     for row, stored in zip(rows, history, strict=True):
         assert list(map(int, row[:3])) == [stored.index, stored.dofs, stored.levels]
         assert float(row[3]) == pytest.approx(stored.eta, rel=1e-3)
@@ -39,10 +39,26 @@ def test_a_log_has_plain_rows_and_says_why_and_where():
     assert "Peak stress" not in result.stderr
 
 
+def test_the_summary_says_what_the_error_bar_is_and_is_not():
+    measured, plain = run("--set", "adaptivity={tolerance: 0.01}").stderr, run().stderr
+    for text in ("the table's estimate only steers", "have no error bar, unless"):
+        assert text in measured and text not in plain
+
+
+def test_reactions_that_cancel_are_shown_for_each_support():
+    # A beam with EI = 1 and L = 2, one of whose clamped ends settles by 0.01: 12 EI d / L^3.
+    fixed = {"name": "fixed", "edge": "u0", "type": "clamped"}
+    sunk = {"name": "sunk", "edge": "u1", "type": "clamped", "displacement": {"z": -0.01}}
+    material = {"E": 12000, "nu": 0, "thickness": 0.1}
+    case_file(".", boundary=[fixed, sunk], loads=[], material=material)
+    text = run().stderr
+    assert "(0, 0, 0.015) from fixed" in text and "(0, 0, -0.015) from sunk" in text
+
+
 def test_error_bars_and_each_warning_are_shown_once():
     result = run("--set", "adaptivity={tolerance: 0.01}", "-o", "o")
     summary = summary_in("o")
-    shown = float(re.search(r"Error +(\S+), relative", result.stderr)[1])
+    shown = float(re.search(r"Error bar +(\S+), relative", result.stderr)[1])
     assert summary["relative_error"] <= shown < 1.1 * summary["relative_error"]
     shown = float(re.search(r"\+- (\S+)", result.stderr)[1])
     assert max(summary["probes"]["centre"]["error"]) <= shown

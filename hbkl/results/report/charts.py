@@ -13,7 +13,7 @@ from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter
 from hbkl.arrays import Floats
 from hbkl.results.report.figures import GREY, INK, Image, saved
 from hbkl.results.report.run import Run
-from hbkl.results.report.wording import number, shortened
+from hbkl.results.wording import number, shortened
 
 MOST_PROBES = 6
 # Told apart with any colour vision.

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 from hbkl.errors import point_text
 from hbkl.results.report.markup import tag
 from hbkl.results.report.run import Run
-from hbkl.results.report.wording import bound, counted, number, with_error
 from hbkl.results.summary import GoalSummary
+from hbkl.results.wording import bound, counted, number, with_error
 
 _UNFINISHED = (
     " This is its last finished iteration. There are no error bars, and nothing has been checked"
@@ -90,7 +90,8 @@ def peak_stress(run: Run) -> tuple[str, str]:
         first = f"at {point_text(places[0]['position'])}" if places else ""
         return "singular", first + (f" and {len(places) - 1} more" if len(places) > 1 else "")
     where = f"von Mises, at {point_text(peak['position'])}" if peak["von_mises"] else "everywhere"
-    return number(peak["von_mises"], 4), where + ", singular places aside" * bool(places)
+    where += ", singular places aside" * bool(places)
+    return number(peak["von_mises"], 4), f"{where}; no error bar"
 
 
 def _goal(goal: GoalSummary) -> tuple[str, str, str]:

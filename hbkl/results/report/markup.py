@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element
 
 from hbkl.results.report.figures import Image
-from hbkl.results.report.wording import visible
+from hbkl.results.wording import visible
 
 Content = Element | str
 

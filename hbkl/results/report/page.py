@@ -10,7 +10,7 @@ from hbkl.results.report.files import GENERATOR
 from hbkl.results.report.markup import gallery, tag
 from hbkl.results.report.pictures import Pictures
 from hbkl.results.report.run import Run, differences
-from hbkl.results.report.wording import counted
+from hbkl.results.wording import counted
 
 _MOST_PICTURED = 6  # runs; beyond it the page would be too large to send
 _MOST_DIFFERENCES = 8  # keys; beyond it these are different cases rather than variants

@@ -18,7 +18,7 @@ from hbkl.results.report.facets import Facets
 from hbkl.results.report.figures import Image, saved
 from hbkl.results.report.run import Run
 from hbkl.results.report.scene import SMALLEST, Scene
-from hbkl.results.report.wording import counted, number
+from hbkl.results.wording import counted, number
 
 _REGULAR = 0.99  # of the area: the stress scale covers this much where the peak means nothing
 _NEAR = 0.05  # of the model's size: and it covers all that is farther from a singular place

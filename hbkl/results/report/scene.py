@@ -14,7 +14,7 @@ from hbkl.results.report.camera import COLUMNS, PLAN, Camera
 from hbkl.results.report.facets import Facets, areas
 from hbkl.results.report.figures import GREY, INK
 from hbkl.results.report.raster import rasterize
-from hbkl.results.report.wording import number, shortened
+from hbkl.results.wording import number, shortened
 
 _WIDTH, _DPI = 5.4, 200  # inches
 SMALLEST = 9  # pixels; the edges of smaller elements would hide their colour

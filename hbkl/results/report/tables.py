@@ -10,8 +10,8 @@ from hbkl.results.report.charts import MOST_PROBES, main_axis, probe_names
 from hbkl.results.report.findings import error_bar, peak_stress
 from hbkl.results.report.markup import Content, table, tag
 from hbkl.results.report.run import Run
-from hbkl.results.report.wording import counted, inline, number, shortened, with_error
 from hbkl.results.summary import Resultant
+from hbkl.results.wording import counted, inline, number, shortened, with_error
 
 
 def probes(run: Run) -> Element:

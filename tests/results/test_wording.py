@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hbkl.results.report.wording import bound, number, shortened, with_error
+from hbkl.results.wording import bound, number, shortened, with_error
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
-"""Numbers and users' text as the report prints them."""
+"""Numbers and users' text as the report and the terminal print them."""
 
 import re
+from collections.abc import Iterable
 from decimal import ROUND_UP, Context, Decimal
 from typing import Any
 
@@ -29,6 +30,10 @@ def number(value: float, digits: int = 6, scale: float = 0.0) -> str:
     if abs(value) <= scale * 10.0**-digits:
         return "0"
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
+
+
+def vector(values: Iterable[float], scale: float, digits: int) -> str:
+    return f"({', '.join(number(value, digits, scale) for value in values)})"
 
 
 def bound(error: float) -> str:
