@@ -9,6 +9,7 @@ import numpy as np
 
 from hbkl.arrays import Floats
 from hbkl.case import limits
+from hbkl.case.intervals import Interval, bound
 from hbkl.case.mistakes import Invalid
 
 COORDINATES = ("x", "y", "z")
@@ -125,6 +126,21 @@ class Expression:
             part = slice(start, start + batch)
             values[part] = evaluate(self.steps, points[:, part])[-1]
         return values.reshape(np.shape(position)[1:])
+
+    def bounds(self, low: Floats, high: Floats) -> Interval:
+        """Of the values in boxes, whose corners are (3, boxes)."""
+        results: list[Interval] = []
+        with np.errstate(all="ignore"):
+            for operation, arguments in self.steps:
+                if operation in COORDINATES:
+                    axis = COORDINATES.index(operation)
+                    results.append((low[axis], high[axis]))
+                    continue
+                given = [
+                    results[a] if isinstance(a, int) else (np.array(a),) * 2 for a in arguments
+                ]
+                results.append(bound(operation, _OPERATIONS[operation], *given))
+        return results[-1]
 
     def times(self, factor: float) -> "Expression":
         product: Step = "*", (float(factor), len(self.steps) - 1)

@@ -1,6 +1,6 @@
 """What is to be solved: the structure, its supports and its loads, in the solver's terms."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -12,8 +12,16 @@ from hbkl.geometry.places import spots_at
 from hbkl.geometry.structure import Edge, Spot, Structure
 from hbkl.mechanics.section import Section
 
-# A constant, or a function of position: (3, ...) -> (...). It may return NaN or infinity, silently.
-Scalar = float | Callable[[Floats], Floats]
+
+class Formula(Protocol):
+    def __call__(self, position: Floats) -> Floats:
+        """(3, ...) -> (...). It may return NaN or infinity, silently."""
+
+    def bounds(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Of the values in boxes with (3, boxes) corners; NaN where there are none."""
+
+
+Scalar = float | Formula
 Vector = tuple[Scalar, Scalar, Scalar]
 ZERO: Vector = (0.0, 0.0, 0.0)
 

@@ -12,14 +12,17 @@ import numpy as np
 
 from hbkl.arrays import Bools, Floats, Ints
 from hbkl.errors import ModelError, not_finite, point_text
+from hbkl.mechanics.problem import Formula
 from hbkl.resources import in_parallel
 from hbkl.solver.batch import Batch
 from hbkl.solver.blocks import sum_by
+from hbkl.solver.hidden_loads import hiding_places
 from hbkl.solver.space import Space, runs
 from hbkl.splines.bernstein import gauss
 from hbkl.splines.tensor import jet_moments
 
 _NARROWEST = 2.0**-38  # of a cell, in the piece's parameters
+_NARROWEST_SOUGHT, _MOST_SOUGHT = 2.0**-14, 1500  # of cells that may hide a load; per round
 _SPARE_CELLS = 4000  # per round, beyond four for each cell that was rough at first
 
 
@@ -34,6 +37,7 @@ class Integrand:
     share: float = 1e-6  # a rough cell may be this wrong, against its element's magnitude
     noise: float = 0.0  # watched values below this, per unit area of the piece's parameters
     held: tuple[int, ...] = ()  # sides on which only test functions that vanish matter
+    formulas: tuple[Formula, ...] = ()  # whose bounds tell of what lies between the samples
     samples: int = 1  # the piece is sampled by at least this many cells each way
 
 
@@ -64,9 +68,9 @@ def adaptive_moments(
     owner, low, size = cells.first()
     magnitudes, total, room = np.zeros(len(elements)), 0.0, 0
     was_rough = np.zeros(len(elements), bool)
-    owners, parts, doubt = [], [], 0.0
+    owners, parts, doubt, seeking = [], [], 0.0, True
     while len(owner):
-        moments, magnitude, errors = cells.evaluate(owner, low, size)
+        moments, magnitude, errors, hiding = cells.evaluate(owner, low, size)
         rough = errors > integrand.smooth * magnitude[:, None]
         slanting = rough.all(axis=1)
         weight = cells.weight(owner, low, size)
@@ -86,7 +90,12 @@ def adaptive_moments(
         # A slanting jump doubles its cells each round; then only the worst go on, ever fewer.
         if rough.sum() * 2 > room:
             room = max(room // 2, 64)
-            rough[np.argsort(-(errors * rough).max(axis=1), kind="stable")[room // 4 :]] = False
+            dropped = np.argsort(-(errors * rough).max(axis=1), kind="stable")[room // 4 :]
+            slanting[dropped] |= rough[dropped].any(axis=1)
+            rough[dropped] = False
+        hiding[rough.any(axis=1)] = False
+        if seeking := seeking and hiding.any(axis=1).sum() <= _MOST_SOUGHT:
+            rough |= hiding & cells.free & (widths > _NARROWEST_SOUGHT)
         done = ~rough.any(axis=1)
         owners.append(owner[done])
         parts.append(moments[done])
@@ -135,11 +144,12 @@ class _Cells:
         self.rules = [_rule(max(8, (space.degree + 5) // 2 * 2))] * 2
         if (side := integrand.side) is not None:
             self.rules[side // 2] = np.array([side % 2.0]), np.ones(1), np.zeros((1, 1))
+        self.free = np.array([len(nodes) > 1 for nodes, _, _ in self.rules])
         self.on_held = {s: space.bases[piece].mesh.on_side(s)[elements] for s in integrand.held}
 
     def first(self) -> tuple[Ints, Floats, Floats]:
         counts = np.ceil(self.widths * self.integrand.samples - 1e-6).astype(np.int64).clip(1)
-        counts[:, [len(nodes) == 1 for nodes, _, _ in self.rules]] = 1
+        counts[:, ~self.free] = 1
         ones = np.ones_like(self.widths)
         return _divided(np.arange(len(ones)), 0 * ones, ones, counts)
 
@@ -161,7 +171,7 @@ class _Cells:
         ]
 
     def evaluate(self, owner: Ints, low: Floats, size: Floats) -> list[Floats]:
-        """Per cell: the moments, the integral of the magnitude, and its doubt along u and v."""
+        """Per cell: the moments, the magnitude, the roughness along u and v, and hiding places."""
         points = len(self.rules[0][0]) * len(self.rules[1][0])
         parts = in_parallel(
             lambda run: self._evaluate(owner[run], low[run], size[run]),
@@ -169,7 +179,7 @@ class _Cells:
         )
         return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
 
-    def _evaluate(self, owner: Ints, low: Floats, size: Floats) -> tuple[Floats, Floats, Floats]:
+    def _evaluate(self, owner: Ints, low: Floats, size: Floats) -> tuple[Floats, ...]:
         integrand = self.integrand
         (nodes_u, weights_u, tests_u), (nodes_v, weights_v, tests_v) = self.rules
         u, v = low[:, :1] + size[:, :1] * nodes_u, low[:, 1:] + size[:, 1:] * nodes_v
@@ -196,4 +206,8 @@ class _Cells:
         watched = watched.reshape(*watched.shape[:2], len(nodes_u), len(nodes_v))
         along_u = np.abs(tests_u @ watched).sum(axis=(0, 2)).mean(axis=1)
         along_v = np.abs(watched @ tests_v.T).sum(axis=(0, 3)).mean(axis=1)
-        return moments, magnitudes.sum(axis=0) @ weights, np.column_stack([along_u, along_v])
+        errors = np.column_stack([along_u, along_v])
+        hiding = hiding_places(
+            integrand.formulas, batch.surface.position.reshape(3, *watched.shape[1:])
+        )
+        return moments, magnitudes.sum(axis=0) @ weights, errors, hiding

@@ -86,7 +86,7 @@ class Loads:
         space, mesh = self.space, self.space.bases[piece].mesh
         elements = np.arange(len(mesh)) if side is None else np.flatnonzero(mesh.on_side(side))
         numbers = elements + space.first_element[piece]
-        if not any(map(callable, values)):
+        if not (formulas := tuple(value for value in values if callable(value))):
             work = partial(self._gauss_moments, piece, side, density)
             parts = in_parallel(work, runs(elements, (space.degree + 1) ** 2 // 4))
             self.moments[numbers] += np.concatenate(list(parts))
@@ -95,7 +95,9 @@ class Loads:
         samples = 1 << int(np.log2(np.clip(_SAMPLES * share, 1, _SAMPLES)) + 0.9)
         held = [s for s in range(4) if problem.held.get(Edge(piece, s), np.zeros(1)).any()]
         held = [s for s in held if side is None or s // 2 != side // 2]
-        integrand = Integrand(name, density, 1, side, held=tuple(held), samples=samples)
+        integrand = Integrand(
+            name, density, 1, side, held=tuple(held), formulas=formulas, samples=samples
+        )
         moments, rough, doubt = adaptive_moments(space, piece, elements, integrand, self.degree)
         self.moments[numbers] += moments
         self.rough[numbers] |= rough

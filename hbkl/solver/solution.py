@@ -89,7 +89,8 @@ class Solution:
         if singular.any():
             for values, smooth in zip(stresses, self._extrapolated(batch, singular), strict=True):
                 values[:, singular] = smooth
-        von_mises = self.sections[batch.piece].von_mises(*stresses[1:])
+        with np.errstate(over="ignore", invalid="ignore"):  # refused where it is handed out
+            von_mises = self.sections[batch.piece].von_mises(*stresses[1:])
         return [surface.position, displacement, *stresses, von_mises]
 
     def _stresses(self, batch: Batch, jets: Floats) -> list[Floats]:
