@@ -46,9 +46,7 @@ def _breaks(operation: str, arguments: tuple[Interval, ...]) -> Floats:
         return np.asarray(np.round(low / np.pi) != np.round(high / np.pi))
     if operation == "mod":
         counts = [np.floor(a / b) for a in arguments[0] for b in arguments[1]]
-        return np.asarray(reduce(np.minimum, counts) != reduce(np.maximum, counts)) | _breaks(
-            "/", arguments
-        )
+        return np.asarray((np.ptp(counts, axis=0) != 0) | _breaks("/", arguments))
     return np.asarray(operation == "atan2" and (low * high <= 0) & (other_low <= 0))
 
 

@@ -72,7 +72,7 @@ def adaptive_moments(
     while len(owner):
         moments, magnitude, errors, hiding = cells.evaluate(owner, low, size)
         rough = errors > integrand.smooth * magnitude[:, None]
-        slanting = rough.all(axis=1)
+        slanting = rough[:, 0] & rough[:, 1]
         weight = cells.weight(owner, low, size)
         errors *= weight[:, None]
         magnitudes = np.maximum(magnitudes, np.bincount(owner, magnitude * weight, len(elements)))
@@ -200,9 +200,11 @@ class _Cells:
             watched[1:] /= self.widths[owner].T[:, None, :, None]
         watched = watched.reshape(-1, *values.shape[2:])
         magnitudes = np.abs(watched)
-        # A sentinel beside a singular edge must not outweigh the whole cell.
-        bound = 10 * magnitudes[..., weights > 0].max(axis=(0, 2))[:, None]
-        watched = np.where(bound > 0, watched.clip(-bound, bound), watched)
+        # Beside a singular edge, where the values soar, a sentinel must not outweigh the cell.
+        inner = magnitudes[..., weights > 0].max(axis=0)
+        most, least = inner.max(axis=1, keepdims=True), inner.min(axis=1, keepdims=True)
+        bound = np.where(most > 1.5 * least, 10 * most, np.inf)
+        watched = watched.clip(-bound, bound)
         watched = watched.reshape(*watched.shape[:2], len(nodes_u), len(nodes_v))
         along_u = np.abs(tests_u @ watched).sum(axis=(0, 2)).mean(axis=1)
         along_v = np.abs(watched @ tests_v.T).sum(axis=(0, 3)).mean(axis=1)
