@@ -12,7 +12,10 @@ from benchmarks.speed.processes import hbkl, in_turn, install_peers, once, ours,
 from hbkl.case.shipped import shipped_cases
 
 Row = tuple[str, str, float, str, float]  # measure, its parts, value, ">=" or "<=", target
-PHASES = "assemble", "order", "substitute", "estimate", "refine", "write"
+PHASES = {
+    ("assemble", "estimate", "refine", "write"): "",
+    ("order", "substitute"): " of the solve, but for the factorisation",
+}
 
 
 def agree(tolerance: float, first: dict, *others: dict) -> None:
@@ -92,9 +95,11 @@ def scaling(repeats: int) -> Iterator[Row]:
         memory = [once(ours(job, *size, 1)) for size in sizes]
         for what, (small, large) in (("time", times), ("memory", memory)):
             tenfold = 10 * small["elements"] / large["elements"]
-            ratios = {phase: tenfold * large[phase] / small[phase] for phase in PHASES}
-            text = ", ".join(f"{phase} {ratio:.1f}" for phase, ratio in ratios.items())
-            yield f"ten times the elements, {name}: {what}", text, max(ratios.values()), "<=", 12
+            for phases, label in PHASES.items():
+                ratios = {phase: tenfold * large[phase] / small[phase] for phase in phases}
+                text = ", ".join(f"{phase} {ratio:.1f}" for phase, ratio in ratios.items())
+                measure = f"ten times the elements, {name}: {what}{label}"
+                yield measure, text, max(ratios.values()), "<=", 12
 
 
 def factorisation(repeats: int) -> Iterator[Row]:

@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.blas import dgemm, dsyrk, dtrsm, dtrsv
@@ -64,20 +65,38 @@ class Cholesky:
         k, m = self._sizes()
         return float(np.sum(k**3 / 3 + k * k * m + k * m * m))
 
+    @cached_property
+    def _slots(self) -> list[tuple[int, int]]:
+        """Each front's update in one workspace, which the first gap that fits keeps small."""
+        slots: list[tuple[int, int]] = []
+        waiting: list[tuple[int, int]] = []
+        for front in self.fronts:
+            size, start = (len(front.border) * self.components) ** 2, 0
+            for low, high in sorted(waiting):
+                if low - start >= size:
+                    break
+                start = high
+            slots.append((start, start + size))
+            for child in front.children:
+                waiting.remove(slots[child])
+            waiting += slots[-1:] * bool(size)
+        return slots
+
     @property
     def bytes(self) -> float:
-        """The most that `factorise` holds at once: the factor so far and the waiting updates."""
+        """For the factor and the workspace."""
         k, m = self._sizes()
-        freed = np.array([np.sum(m[front.children] ** 2) for front in self.fronts])
-        return float(8 * np.max(np.cumsum(k * k + k * m + m * m - freed) + freed))
+        return float(8 * (np.sum(k * (k + m)) + max(end for _, end in self._slots)))
 
+    @np.errstate(all="ignore")  # the unused halves hold leftovers
     def factorise(self, shift: float = 0.0) -> None:
         """Factorises the matrix with its diagonal raised by the fraction `shift`."""
         c, self._panels = self.components, []
         own, border = self._sizes().astype(np.int64)
-        # One allocation gets large pages, which spares most of the page faults.
+        # Memory is slow on first touch, so it is taken in two large pieces and used again.
         ends = np.cumsum(own * (own + border))
         storage = np.split(np.zeros(ends[-1]), ends[:-1])
+        workspace = np.empty(max(end for _, end in self._slots))
         updates: dict[int, Floats] = {}
         place, panels = np.empty(len(self.order), np.int64), []
         for number, (front, store) in enumerate(zip(self.fronts, storage, strict=True)):
@@ -97,9 +116,10 @@ class Cholesky:
                 _extend_add(pivot, update, inner, inner)
                 _extend_add(panel, update, inner, outer)
                 later.append((update, outer))
+            updates[number] = workspace[slice(*self._slots[number])].reshape(m * c, m * c)
             shared = k * (k + m) ** 2 * c**3 > _THREADED_FLOPS
             with blas_threads(thread_count()) if shared else nullcontext():
-                updates[number] = _eliminate(pivot, panel)
+                _eliminate(pivot, panel, updates[number])
             for update, outer in later:
                 _extend_add(updates[number], update, outer, outer)
             panels.append((pivot, panel))
@@ -135,15 +155,13 @@ class Cholesky:
         return solution
 
 
-def _eliminate(pivot: Floats, panel: Floats) -> Floats:
-    """Turns a front's rows into the factor's, and returns the update for the border."""
+def _eliminate(pivot: Floats, panel: Floats, update: Floats) -> None:
+    """Turns a front's rows into the factor's, and writes the upper half of the border's update."""
     if dpotrf(pivot.T, lower=1, clean=0, overwrite_a=1)[1]:
         raise NotPositiveDefiniteError
-    update = np.zeros((panel.shape[1],) * 2)
     if panel.size:
         _divide(pivot, panel)
-        dsyrk(-1.0, panel.T, beta=1.0, c=update.T, lower=1, overwrite_c=1)
-    return update
+        dsyrk(-1.0, panel.T, beta=0.0, c=update.T, lower=1, overwrite_c=1)
 
 
 def _divide(pivot: Floats, panel: Floats) -> None:

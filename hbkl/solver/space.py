@@ -20,7 +20,7 @@ from hbkl.splines.mesh import Mesh
 
 # Points per batch: enough to amortise NumPy's calls, few enough to stay in cache. Not a power of
 # two, or the rows of an array would all fall into the same cache lines.
-BATCH_POINTS = 4000
+BATCH_POINTS = 8000
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,8 @@ from hbkl.solver.space import Space
 from hbkl.splines.tensor import basis_jets, jet_moments
 
 _CACHED_POINTS = 250_000  # geometry is kept between passes up to here, at 0.7 kB a point
-_BLOCK_BYTES = 1 << 19  # strain matrices are formed this many bytes at a time
+# Strain matrices are formed this many bytes at a time. With less, threads queue for the GIL.
+_BLOCK_BYTES = 1 << 21
 
 
 @cache

@@ -7,7 +7,7 @@ from hbkl.solver.blocks import Blocks
 from hbkl.solver.cholesky import Cholesky, NotPositiveDefiniteError
 from hbkl.solver.ordering import dissect
 from hbkl.solver.system import System
-from tests.models import ROOF, SQUARE, WARPED, case_of, randomly_refined, space_of
+from tests.models import ROOF, SQUARE, WARPED, case_of, randomly_refined, solve, space_of
 
 PIPE = ROOF.replace("angle: 80", "angle: 360")
 
@@ -48,6 +48,20 @@ def test_dissection_keeps_the_work_at_the_power_of_one_and_a_half():
             Cholesky(matrix, dissect(space.supports, matrix.rows, matrix.columns, 1)).flops
         )
     assert 4 < flops[1] / flops[0] < 9
+
+
+def test_leftovers_in_the_workspace_do_no_harm(monkeypatch):
+    case = case_of(ROOF, 3, 16)
+    expected = solve(case).states[0].energy
+    system = System(case.problem, space_of(case))
+    system.analyse()
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            np, "empty", lambda size, kind=float: np.full(size, np.nan if kind is float else 0)
+        )
+        system.factor.factorise()
+    system.points.prepare(system.factor.solve)
+    assert system.solve().energy == pytest.approx(expected, rel=1e-12)
 
 
 def test_an_indefinite_matrix_is_refused():
