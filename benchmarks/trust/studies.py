@@ -1,12 +1,14 @@
-"""The two studies: the effectivity of `two_level`, and runs that say "converged"."""
+"""The effectivity of `two_level`, runs that say "converged", rounding, and a far goal."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from benchmarks.series import plate_under_point_load
 from benchmarks.trust.truth import Truth, shipped, true_error
 from hbkl.adaptivity.records import Restart
 from hbkl.adaptivity.settings import Goal
+from hbkl.case import case_from_dict
 from hbkl.engine import Analysis
 
 TOLERANCES = {"energy": (1e-1, 1e-2, 1e-3, 1e-4), "goal": (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)}
@@ -59,3 +61,45 @@ def claims(name: str, kind: str, truth: Truth, dofs: int, *overrides: str) -> li
         if outcome.status != "converged":
             break
     return found
+
+
+def point_load_errors(p: int, dofs: int) -> tuple[np.ndarray, int]:
+    """The relative error of the plate's deflection in each iteration, and the last one's dofs."""
+    case = shipped("plate_point", f"discretization.p={p}", max_dofs=dofs)
+    rows = [
+        (step.probes["load_point"].displacement[2], step.solution.dofs)
+        for step in Analysis(case.problem, case.settings)
+    ]
+    return np.abs(1 + np.array(rows)[:, 0] / plate_under_point_load()), rows[-1][1]
+
+
+def dofs_for_far_probe(accuracy: float, goal: bool, limit: int) -> int | None:
+    """From how many dofs on a deflection far from three point loads stays that accurate."""
+    loads, (x, y) = [(0.3, 0.3), (0.7, 0.8), (1.1, 0.4)], (3.5, 0.5)
+    adaptivity = {"max_iterations": 100, "max_dofs": limit}
+    case = case_from_dict(
+        {
+            "model": "plate",
+            "geometry": {"type": "rectangle", "size": [4, 1]},
+            "material": {"E": 1.2e7, "nu": 0, "thickness": 0.01},
+            "boundary": {"edge": "all", "type": "pinned"},
+            "loads": [{"type": "point", "xyz": [a, b, 0], "force": 1} for a, b in loads],
+            "probes": {"name": "far", "xyz": [x, y, 0]},
+            "discretization": {"elements": [8, 2]},
+            "adaptivity": adaptivity
+            | ({"goal": {"probe": "far", "component": "z"}} if goal else {}),
+        }
+    )
+    # Levy's series for an endless strip, with mirror images for the ends.
+    k, exact = np.pi * np.arange(1, 30), 0.0
+    for a, b in loads:
+        for sign, image in ((s, s * a + shift) for s in (1, -1) for shift in (-8, 0, 8)):
+            d = k * abs(x - image)
+            exact += sign * np.sum(
+                np.sin(k * y) * np.sin(k * b) * (1 + d) * np.exp(-d) / (2 * k**3)
+            )
+    dofs = None
+    for step in Analysis(case.problem, case.settings):
+        within = abs(step.probes["far"].displacement[2] / exact - 1) <= accuracy
+        dofs = (dofs or step.solution.dofs) if within else None
+    return dofs

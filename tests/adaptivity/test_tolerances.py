@@ -2,14 +2,18 @@ import numpy as np
 import pytest
 
 from benchmarks.series import plate_under_point_load
+from benchmarks.trust.studies import dofs_for_far_probe, point_load_errors
 from benchmarks.trust.truth import known_energy, shipped, true_error
+from hbkl.adaptivity.corners import graded
+from hbkl.adaptivity.rounding import frozen
 from hbkl.adaptivity.settings import Goal
 from hbkl.errors import InputError
+from hbkl.geometry.structure import Spot
 from hbkl.solver import system
-from tests.models import POINT_PLATE, ROOF, SQUARE, case_of, run
+from hbkl.solver.space import Space
+from tests.models import POINT_PLATE, ROOF, SQUARE, case_of, probe, run, solve, space_of
 
 THIN_CYLINDER = -2.587189e-5  # Fourier series, under a quarter of the force 0.01
-SCATTER = [(0.3, 0.3), (0.7, 0.8), (1.1, 0.4)]
 
 
 @pytest.mark.parametrize(
@@ -76,35 +80,9 @@ def test_goals_on_the_clamped_square(goal, value):
 
 
 def test_a_goal_far_from_the_worst_error_needs_less_than_half_the_dofs():
-    # The point loads hold nearly all the error, and hardly matter at the far end.
-    keys = {
-        "geometry": "{type: rectangle, size: [4, 1]}",
-        "loads": [{"type": "point", "xyz": [x, y, 0], "force": 1} for x, y in SCATTER],
-        "probes": "{name: far, xyz: [3.5, 0.5, 0]}",
-    }
-    exact = sum(levy(3.5, 0.5, x, y) for x, y in SCATTER)
-
-    def dofs_for(adaptivity):
-        iterations, _ = run(case_of(SQUARE, 3, [8, 2], adaptivity=adaptivity, **keys))
-        wrong = [abs(i.probes["far"].displacement[2] / exact - 1) > 1e-5 for i in iterations]
-        settled = len(wrong) - wrong[::-1].index(True)
-        return iterations[min(settled, len(wrong) - 1)].solution.dofs, settled < len(wrong)
-
-    limits = {"max_iterations": 50, "max_dofs": 3000}
-    weighted, reached = dofs_for(limits | {"goal": {"probe": "far", "component": "z"}})
-    assert reached
-    assert weighted <= dofs_for(limits)[0] / 2
-
-
-def levy(x, y, a, b):
-    """Deflection at (x, y) of the 4 x 1 plate under a unit force at (a, b), by mirror images."""
-    k = np.pi * np.arange(1, 30)
-    strip = sum(
-        sign * (1 + k * d) * np.exp(-k * d)
-        for shift in (-8, 0, 8)
-        for sign, d in ((1, abs(x - a - shift)), (-1, abs(x + a - shift)))
-    )
-    return float(np.sum(np.sin(k * y) * np.sin(k * b) * strip / (2 * k**3)))
+    weighted = dofs_for_far_probe(1e-5, goal=True, limit=3000)
+    assert weighted is not None
+    assert dofs_for_far_probe(1e-5, goal=False, limit=2 * weighted) is None
 
 
 def test_a_stress_under_a_point_load_is_no_goal():
@@ -113,14 +91,32 @@ def test_a_stress_under_a_point_load_is_no_goal():
         run(case_of(POINT_PLATE, adaptivity={"goal": goal}))
 
 
-def test_rounding_ends_refinement_at_a_point_load_without_drifting():
-    adaptivity = {"max_iterations": 22, "gamma": 0.7}
-    iterations, outcome = run(case_of(POINT_PLATE, 5, adaptivity=adaptivity))
-    exact = -plate_under_point_load()
-    errors = np.array([abs(i.probes["centre"].displacement[2] / exact - 1) for i in iterations])
+def test_the_point_loaded_plate_reaches_nine_digits_without_drifting():
+    errors, _ = point_load_errors(5, 2500)
     assert errors[-1] < 1e-9
     assert (errors < 10 * np.minimum.accumulate(errors)).all()
+
+
+@pytest.mark.parametrize("levels", [11, 17, 20])
+def test_deep_meshes_lose_no_digits(levels):
+    case = case_of(POINT_PLATE, 4, 32)
+    space = space_of(case)
+    mesh = graded(space.bases[0].mesh, space.bases[0].axes, Spot(0, 0.5, 0.5), levels - 1, 4)
+    solved = solve(case, Space.on(space.pieces, space.breaks, 4, "thb", [mesh]))
+    error = 1 + probe(case, solved).displacement[2] / plate_under_point_load()
+    assert 0 < error < 2e-8
+    assert frozen(solved).any() == (levels > 11)
+
+
+def test_rounding_ends_refinement_at_a_force_of_unbounded_energy():
+    load = "{type: point, uv: [0.5, 0.5], force: [1, 0, 0]}"
+    case = case_of(
+        SQUARE, model="shell", loads=load, adaptivity={"max_iterations": 60, "gamma": 0.9}
+    )
+    iterations, outcome = run(case)
+    assert outcome.status == "rounding"
     assert "Rounding has put an end to refinement near (0.5, 0.5, 0)." in outcome.warnings
+    assert (np.diff([iteration.energy for iteration in iterations]) > 0).all()
 
 
 def test_a_failed_factorisation_keeps_the_iterations_in_hand(monkeypatch):

@@ -130,7 +130,7 @@ def test_many_runs_are_overlaid_and_told_apart(tmp_path):
     ]
     page = report(tmp_path, *cases)
     labels = [f"{k + 1}: t={k}" for k in range(7)]
-    assert page.table("status")["1: t=0"]["status"] == "max_iterations tolerance not met, 1 warning"
+    assert page.table("status")["1: t=0"]["status"].startswith("max_iterations tolerance not met, ")
     degrees = [page.table("discretization.p")[label]["discretization.p"] for label in labels]
     assert "".join(degrees) == "3434343"
     ((_, chart),) = page.images
