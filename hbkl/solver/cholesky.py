@@ -187,6 +187,7 @@ def _upper(rows: Ints, columns: Ints, values: Floats) -> Blocks:
     """The upper triangle of H + H^T, each pair once."""
     values = np.where((rows > columns)[:, None, None], values.swapaxes(1, 2), values)
     upper = Blocks(np.minimum(rows, columns), np.maximum(rows, columns), values).merged()
+    upper = Blocks(upper.rows.astype(np.int32), upper.columns.astype(np.int32), upper.values)
     own = np.flatnonzero(upper.rows == upper.columns)
     upper.values[own] += upper.values[own].swapaxes(1, 2)
     return upper

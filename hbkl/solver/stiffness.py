@@ -14,7 +14,7 @@ from hbkl.solver.blocks import Blocks, sum_by
 from hbkl.solver.space import Space
 from hbkl.splines.tensor import basis_jets, jet_moments
 
-_CACHED_POINTS = 250_000  # geometry is kept between passes up to here, at 0.7 kB a point
+_CACHED_POINTS = 250_000  # a mesh up to this size keeps its geometry, at 0.7 kB a point
 # Strain matrices are formed this many bytes at a time. With less, threads queue for the GIL.
 _BLOCK_BYTES = 1 << 21
 
@@ -85,7 +85,7 @@ class Stiffness:
         batch = self._kept.get(number) or self.space.gauss_batch(
             *self._chunks[number], self._points
         )
-        if batch.numbers[-1] * self._points**2 < _CACHED_POINTS:
+        if self.space.elements * self._points**2 < _CACHED_POINTS:
             self._kept[number] = batch
         return batch
 
