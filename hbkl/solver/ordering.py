@@ -5,6 +5,7 @@ import numpy as np
 from hbkl.arrays import Floats, Ints
 
 _LEAF_DOFS = 144  # below this, a dense front is cheaper than Python's overhead on splitting it
+_LARGE = 500_000  # dofs from which memory counts for more, and the leaves are halved
 
 
 def dissect(supports: list[Floats], rows: Ints, columns: Ints, components: int) -> list[Ints]:
@@ -19,7 +20,7 @@ def dissect(supports: list[Floats], rows: Ints, columns: Ints, components: int) 
     across = piece[rows] != piece[columns] if len(counts) > 1 else np.zeros(0, np.int64)
     links = np.column_stack([rows[across], columns[across]])
     groups: list[Ints] = []
-    leaf = max(_LEAF_DOFS // components, 32)
+    leaf = max(_LEAF_DOFS // components, 32) // (2 if len(boxes) * components > _LARGE else 1)
     start, end = np.ascontiguousarray(boxes.transpose(2, 1, 0))
     middle = (start + end) / 2
 

@@ -13,7 +13,11 @@ def load(name):
     return hbkl.load_case(shipped_cases()[name])
 
 
-@pytest.mark.parametrize("name", shipped_cases())
+# Left to `hbkl verify`, which CI runs; their smaller twins are here.
+SLOW = {"pinched_cylinder_whole", "pinched_cylinder_thin", "twisted_strip_normal"}
+
+
+@pytest.mark.parametrize("name", [name for name in shipped_cases() if name not in SLOW])
 def test_gives_its_expected_values(name):
     found = run(name).findings
     assert found
