@@ -78,7 +78,7 @@ def _local_energies(
     rows = slice(2, -2) if outer is None else slice(None)
     section, count = solved.problem.sections[batch.piece], len(batch.elements)
     strains = np.array([state.solution.strains(batch) for state in solved.states])
-    root = np.linalg.cholesky(section.stiffness(strains.shape[1]))
+    root = section.root(strains.shape[1])
     strains = root.T @ (strains * np.sqrt(batch.measure)).reshape(*strains.shape[:2], -1)
     strains = strains.T.reshape(count, -1, len(loads))
     work = np.stack([load.moments[batch.numbers][:, rows, :, rows] for load in loads], axis=-1)

@@ -8,7 +8,7 @@ from hbkl.arrays import Floats, Ints
 from hbkl.mechanics.problem import ExactSolution
 from hbkl.resources import in_parallel
 from hbkl.solver.batch import Batch
-from hbkl.solver.cubature import Integrand, adaptive_moments
+from hbkl.solver.cubature import Integrand, adaptive_moments, grid_cells
 from hbkl.solver.solution import Solution
 from hbkl.solver.space import Space, runs
 from hbkl.splines.bernstein import gauss
@@ -64,10 +64,8 @@ def reference_error(solution: Solution, reference: Solution) -> float:
             np.column_stack([np.searchsorted(b[1:-1], t) for b, t in zip(breaks, x.T, strict=True)])
             for x in (low + slack, high - slack)
         )
-        counts = last - first + 1
-        owner = np.repeat(np.arange(len(low)), counts.prod(axis=1))
-        rank = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        cell = first[owner] + np.transpose(np.divmod(rank, counts[owner, 1]))
+        owner, cell = grid_cells(last - first + 1)
+        cell = cell + first[owner]
         partner = cell[:, 0] * (len(breaks[1]) - 1) + cell[:, 1]
 
         def integrate(
@@ -101,7 +99,7 @@ def exact_error(solution: Solution, exact: ExactSolution, norm: float) -> float:
         """The squared error, then the scaled strains whose smoothness decides on the cells."""
         gradient, hessian = exact(batch.surface.position)
         gap = batch.surface.ambient_strains(gradient[-c:], hessian[-c:]) - solution.strains(batch)
-        root = np.linalg.cholesky(solution.sections[batch.piece].stiffness(len(gap)))
+        root = solution.sections[batch.piece].root(len(gap))
         scaled = np.tensordot(root.T, gap, 1) * np.sqrt(batch.surface.area)
         cell = batch.basis.widths[batch.elements].prod(axis=1)[:, None]
         return np.asarray(np.array([[(scaled**2).sum(axis=0), *scaled]]) * cell)

@@ -42,7 +42,7 @@ class Verdict:
             if not self._compare() and self.failure:
                 raise self.failure
             self._indicators = self.comparisons[0].indicators
-        self.converged = self._promising() and self._holds(lambda: self._within(MARGIN))
+        self.converged = self._promising() and self._holds(lambda: not any(self._unmet()))
 
     @cached_property
     def exact(self) -> bool:
@@ -85,17 +85,14 @@ class Verdict:
             self.solved.goal or 0
         )
 
-    def _within(self, margin: float) -> bool:
-        return not any(self._unmet(margin))
-
-    def _unmet(self, margin: float) -> tuple[bool, bool]:
+    def _unmet(self) -> tuple[bool, bool]:
         """Of the energy's tolerance and the goal's, by the comparisons so far."""
         tolerance, goal_tolerance = self.settings.tolerances
         return (
             bool(tolerance)
-            and any(margin * c.relative_error > tolerance for c in self.comparisons),
+            and any(MARGIN * c.relative_error > tolerance for c in self.comparisons),
             bool(goal_tolerance)
-            and any(margin * (c.goal or 0) > goal_tolerance for c in self.comparisons),
+            and any(MARGIN * (c.goal or 0) > goal_tolerance for c in self.comparisons),
         )
 
     def steering(self) -> list[Floats]:
@@ -112,7 +109,7 @@ class Verdict:
         weighted = np.sqrt(indicators[0] * indicators[1])
         if not weighted.any():
             return [indicators[0]]
-        energy, goal = self._unmet(MARGIN)
+        energy, goal = self._unmet()
         if not self.comparisons:
             energy, goal = bool(self.settings.tolerance), True
         return [indicators[0]] * energy + [weighted] * (goal or not energy)

@@ -34,6 +34,10 @@ class Section:
         """Takes (e11, e22, 2 e12, k11, k22, 2 k12) to (n, m); a plate has the last three."""
         return self._stiffness[-strains:, -strains:]
 
+    def root(self, strains: int) -> Floats:
+        """G with G G^T the stiffness: the squares of G^T times the strains sum to their work."""
+        return np.linalg.cholesky(self.stiffness(strains))
+
     def resultants(self, strains: Floats) -> Floats:
         """(strains, ...) -> (strains, ...)."""
         return np.tensordot(self.stiffness(len(strains)), strains, 1)

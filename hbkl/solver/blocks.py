@@ -26,6 +26,11 @@ class Blocks:
     values: Floats  # (pairs, components, components)
 
     @classmethod
+    def of(cls, half: sparse.bsr_array) -> "Blocks":
+        rows = np.repeat(np.arange(len(half.indptr) - 1), np.diff(half.indptr))
+        return cls(rows, half.indices, half.data)
+
+    @classmethod
     def total(cls, parts: Sequence["Blocks"]) -> "Blocks":
         if len(parts) == 1:
             return parts[0]

@@ -119,16 +119,11 @@ def _halved(owner: Ints, low: Floats, size: Floats, rough: Bools) -> tuple[Ints,
     return owner, low, size
 
 
-def _divided(owner: Ints, low: Floats, size: Floats, counts: Ints) -> tuple[Ints, Floats, Floats]:
-    children = counts.prod(axis=1)
-    parent = np.repeat(np.arange(len(owner)), children)
-    rank = np.arange(len(parent)) - (np.cumsum(children) - children)[parent]
-    size = (size / counts)[parent]
-    return (
-        owner[parent],
-        low[parent] + size * np.transpose(np.divmod(rank, counts[parent, 1])),
-        size,
-    )
+def grid_cells(counts: Ints) -> tuple[Ints, Ints]:
+    """For grids of (grids, direction) cells: each cell's grid, and its (i, j) there."""
+    owner = np.repeat(np.arange(len(counts)), counts.prod(axis=1))
+    rank = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    return owner, np.transpose(np.divmod(rank, counts[owner, 1]))
 
 
 class _Cells:
@@ -150,8 +145,9 @@ class _Cells:
     def first(self) -> tuple[Ints, Floats, Floats]:
         counts = np.ceil(self.widths * self.integrand.samples - 1e-6).astype(np.int64).clip(1)
         counts[:, ~self.free] = 1
-        ones = np.ones_like(self.widths)
-        return _divided(np.arange(len(ones)), 0 * ones, ones, counts)
+        owner, cell = grid_cells(counts)
+        size = 1 / counts[owner]
+        return owner, size * cell, size
 
     def weight(self, owner: Ints, low: Floats, size: Floats) -> Floats:
         """The size, on each cell, of a test function that vanishes on the held sides."""

@@ -55,8 +55,7 @@ class Nitsche:
     def matrix(self) -> Blocks:
         jumps = self._deviation @ self._motion
         half = self._spread @ (self._deviation_back @ ((self._penalty * 0.5) @ jumps - self._flux))
-        rows = np.repeat(np.arange(len(half.indptr) - 1), np.diff(half.indptr))
-        return Blocks(rows, half.indices, half.data)
+        return Blocks.of(half)
 
     def _state(self, u: Floats, prescribed: bool) -> tuple[Floats, Floats, Floats]:
         """Jumps, penalty forces and fluxes, flat. Jumps come first, so rigid motions cancel."""

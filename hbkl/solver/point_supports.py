@@ -66,8 +66,7 @@ class PointSupports:
         c = self._shape[1]
         stiffness = 1 / (self._free.power(2) @ (1 / diagonal).repeat(c))
         half = (self._free.T @ self._free.multiply(stiffness[:, None] / 2)).tobsr((c, c))
-        rows = np.repeat(np.arange(self._shape[0]), np.diff(half.indptr))
-        return Blocks(rows, half.indices, half.data)
+        return Blocks.of(half)
 
     def prepare(self, solve: Callable[[Floats], Floats]) -> None:
         if not len(self):

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 from hbkl.arrays import Floats, Ints
 from hbkl.geometry.structure import Piece
@@ -32,8 +33,6 @@ def tie_poles(piece: Piece, basis: Basis) -> tuple[sparse.csr_array, Floats]:
     """The basis's expansion and supports, with a single function left on each pole."""
     expansion, supports = basis.expansion, basis.supports
     for side in piece.poles:
-        from scipy.sparse.linalg import spsolve
-
         elements = np.flatnonzero(basis.mesh.on_side(side))
         points = side_points(side, gauss(basis.degree + 1)[0][None])
         batch = Batch(0, piece.surface, basis, elements, elements, *points, 0)

@@ -149,11 +149,10 @@ def _flux(space: Space, batch: Batch, tractions: Floats, section: Section) -> tu
     """
     p, (count, points, rows, _, strains) = space.degree, tractions.shape
     inner = space.gauss_batch(batch.piece, batch.elements, p + 1)
-    law = section.stiffness(strains)
     # One degree below the space loses no order, and needs a far smaller penalty.
     u, v = (table[:, :2] @ gauss_fit(p - 1, p + 1) for table in batch.polynomials(p - 1))
     fitted = basis_jets(u, v) / np.sqrt(inner.measure)[:, None, None]
-    lifting = fitted.swapaxes(2, 3)[:, :, None] @ (tractions @ np.linalg.cholesky(law))
+    lifting = fitted.swapaxes(2, 3)[:, :, None] @ (tractions @ section.root(strains))
     lifting = lifting.reshape(count, points * rows, -1)
     matrices = strain_matrices(inner, section, inner.tables, rows - 1)
     flux = np.concatenate([lifting[part] @ matrix for part, matrix in matrices])

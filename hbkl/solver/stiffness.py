@@ -30,7 +30,7 @@ def _scaled_strains(section: Section, components: int) -> Floats:
     for strain, parts in zip(table, terms, strict=True):
         for sign, vector, row in parts:
             strain[vector, row] = sign
-    root = np.linalg.cholesky(section.stiffness(len(terms)))
+    root = section.root(len(terms))
     scaled = np.einsum("st,svk,cd->vctdk", root, table, np.eye(components))
     return np.reshape(scaled, (3 * components, -1))
 
