@@ -64,6 +64,7 @@ class Terminal:
 
     def busy(self, text: str) -> None:
         self._activity, self._since = printable(text), time.monotonic()
+        self.live.refresh()  # a step can be shorter than the time between two refreshes
 
     def _render(self) -> "Spinner | str":
         from rich.text import Text
